@@ -1,0 +1,9 @@
+//! Programs in Clight, in the form that `clightgen -normalize` gives them.
+
+mod program;
+mod statement;
+mod types;
+
+pub use program::*;
+pub use statement::*;
+pub use types::*;

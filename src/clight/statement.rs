@@ -1,0 +1,101 @@
+//! Clight's expressions and statements.
+
+use super::{AnnotationId, Signature, Type};
+use crate::source::{Name, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnaryOp {
+    NotBool,
+    NotInt,
+    Neg,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinaryOp {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Mod,
+    And,
+    Or,
+    Xor,
+    Shl,
+    Shr,
+    Eq,
+    Ne,
+    Lt,
+    Gt,
+    Le,
+    Ge,
+}
+
+/// An expression without side effects. It reads memory only as the whole right side of a `Set`.
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub ty: Type,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    /// A number in the range of the expression's type, which has 32 or 64 bits.
+    Constant(i128),
+    /// A stack variable or a global.
+    Var(Name),
+    Temp(Name),
+    Deref(Box<Expr>),
+    AddressOf(Box<Expr>),
+    Unary(UnaryOp, Box<Expr>),
+    Binary(BinaryOp, Box<Expr>, Box<Expr>),
+    Cast(Box<Expr>),
+    Field(Box<Expr>, Name),
+    SizeOf(Type),
+}
+
+#[derive(Clone, Debug)]
+pub struct Stmt {
+    pub kind: StmtKind,
+    /// The C statement that this is all or part of. For an `if`, a loop or a `switch`, only its
+    /// head, such as `while (i < n)`.
+    pub span: Span,
+}
+
+/// `Annotation` and `Joined` are ghosts: the Coq tree is what is left when they are erased.
+#[derive(Clone, Debug)]
+pub enum StmtKind {
+    Skip,
+    Set(Name, Expr),
+    Assign(Expr, Expr),
+    Call {
+        target: Option<Name>,
+        callee: Name,
+        signature: Signature,
+        arguments: Vec<Expr>,
+    },
+    Sequence(Box<Stmt>, Box<Stmt>),
+    If(Expr, Box<Stmt>, Box<Stmt>),
+    Loop {
+        invariant: Option<AnnotationId>,
+        body: Box<Stmt>,
+        step: Box<Stmt>,
+    },
+    Break,
+    Continue,
+    Return(Option<Expr>),
+    Switch(Expr, Vec<SwitchCase>),
+    /// The branch of an `assert` that must not be reached.
+    AssertionFailure,
+    /// A `{ ... }` step or a `using`.
+    Annotation(AnnotationId),
+    /// All that one C `if` or `switch` is lowered to, and the step directly after it.
+    Joined(Box<Stmt>, AnnotationId),
+}
+
+#[derive(Clone, Debug)]
+pub struct SwitchCase {
+    /// The label in the range of `unsigned`, as Clight has it; `None` for `default`.
+    pub label: Option<u32>,
+    pub body: Stmt,
+}

@@ -1,0 +1,13 @@
+//! The logic's data: sorts, terms and assertions, and the declarations that name them.
+
+mod build;
+mod layout;
+mod module;
+mod sort;
+mod substitute;
+mod term;
+
+pub use layout::*;
+pub use module::*;
+pub use sort::*;
+pub use term::*;
