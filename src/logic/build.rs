@@ -9,6 +9,11 @@ use super::{Binder, Hint, Node, Op, Sort, Stride, Term, Var};
 impl Term {
     pub fn app(op: Op, arguments: impl Into<Vec<Term>>) -> Term {
         let arguments = arguments.into();
+        if let Op::Match(_) = op
+            && let Some((Op::Construct(constructor), fields)) = arguments[0].as_app()
+        {
+            return Term::apply_all(arguments[1 + constructor.index].clone(), fields);
+        }
         let sort = result_sort(&op, &arguments);
         Term::new(Node::App(op, arguments), sort)
     }
@@ -69,6 +74,27 @@ impl Term {
         parts: impl IntoIterator<Item = Term, IntoIter: DoubleEndedIterator>,
     ) -> Option<Term> {
         parts.into_iter().rev().reduce(|rest, part| Term::app(op.clone(), [part, rest]))
+    }
+
+    /// The facts in front of an assertion and the conjuncts behind them: its PROP and its SEP.
+    pub fn facts_and_conjuncts(&self) -> (Vec<Term>, Vec<Term>) {
+        let (facts, heap) = self.spine(&Op::Guard);
+        if heap.is(&Op::Emp) {
+            return (facts, vec![]);
+        }
+        let (mut conjuncts, last) = heap.spine(&Op::Star);
+        conjuncts.push(last);
+        (facts, conjuncts)
+    }
+
+    /// The left operands along the right spine of `op`, and what ends it.
+    pub fn spine(&self, op: &Op) -> (Vec<Term>, Term) {
+        let (mut operands, mut rest) = (vec![], self);
+        while rest.is(op) {
+            operands.push(rest.arguments()[0].clone());
+            rest = &rest.arguments()[1];
+        }
+        (operands, rest.clone())
     }
 
     pub fn offset(address: Term, bytes: Term) -> Term {

@@ -1,12 +1,14 @@
 //! The logic's data: sorts, terms and assertions, and the declarations that name them.
 
 mod build;
+mod equation;
 mod layout;
 mod module;
 mod sort;
 mod substitute;
 mod term;
 
+pub use equation::*;
 pub use layout::*;
 pub use module::*;
 pub use sort::*;

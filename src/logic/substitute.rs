@@ -1,4 +1,4 @@
-//! Substitution. It keeps terms beta-normal.
+//! Substitution. It keeps terms normal.
 
 use super::{Node, Op, Term, Var};
 

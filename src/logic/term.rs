@@ -1,7 +1,8 @@
 //! Terms. Values, facts and assertions are all terms, told apart by their sort.
 //!
 //! Bound variables are indices and free ones have names, so `==` is equality up to renaming.
-//! Every term is beta-normal, and no other reduction is implicit: Coq holds the same term.
+//! No term applies a lambda or matches on a constructor, and no other reduction is implicit, so
+//! Coq holds the same term after `cbv beta iota`.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -88,7 +89,7 @@ pub enum Op {
     // Facts. `a != b` is `Not(Eq)`, and `a > b` is `b < a`.
     True,
     False,
-    /// Never between facts or assertions.
+    /// Between facts or assertions only in the prover's own equations.
     Eq,
     Lt,
     Le,
