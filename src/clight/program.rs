@@ -6,7 +6,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use super::{Signature, Stmt, Struct, Type};
-use crate::source::{Name, Span};
+use crate::source::{Diagnostic, Name, Span};
 
 #[derive(Debug, Default)]
 pub struct Program {
@@ -17,6 +17,8 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// Indexed by `AnnotationId`, in source order.
     pub annotations: Vec<RawAnnotation>,
+    /// Where the tree is not clightgen's, because that would lack a rule or a check.
+    pub departures: Vec<Diagnostic>,
 }
 
 impl Program {
@@ -116,10 +118,20 @@ pub struct Local {
     pub in_memory: bool,
 }
 
-/// The names of types and constants that an annotation can see.
+/// A name without the `__1` that makes it unique.
+pub fn source_name(name: &str) -> &str {
+    match name.rsplit_once("__") {
+        Some((stem, number)) if !stem.is_empty() && number.parse::<u32>().is_ok() => stem,
+        _ => name,
+    }
+}
+
+/// The names of types and constants that an annotation mentions and can see.
 #[derive(Clone, Debug, Default)]
 pub struct CNames {
     pub typedefs: BTreeMap<Name, Type>,
+    /// What follows `struct`, `union` or `enum`.
+    pub tags: BTreeMap<Name, Type>,
     /// Enum constants and integer macros.
     pub constants: BTreeMap<Name, BigInt>,
 }

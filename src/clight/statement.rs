@@ -99,3 +99,29 @@ pub struct SwitchCase {
     pub label: Option<u32>,
     pub body: Stmt,
 }
+
+impl Stmt {
+    /// The statement as Coq sees it. A `Sequence` that holds an annotation goes with it.
+    pub fn erased(&self) -> Stmt {
+        let erase = |statement: &Stmt| Box::new(statement.erased());
+        let kind = match &self.kind {
+            StmtKind::Annotation(_) => StmtKind::Skip,
+            StmtKind::Joined(branches, _) => return branches.erased(),
+            StmtKind::Sequence(first, second) => match (&first.kind, &second.kind) {
+                (StmtKind::Annotation(_), _) => return second.erased(),
+                (_, StmtKind::Annotation(_)) => return first.erased(),
+                _ => StmtKind::Sequence(erase(first), erase(second)),
+            },
+            StmtKind::If(test, yes, no) => StmtKind::If(test.clone(), erase(yes), erase(no)),
+            StmtKind::Loop { body, step, .. } => {
+                StmtKind::Loop { invariant: None, body: erase(body), step: erase(step) }
+            }
+            StmtKind::Switch(value, cases) => {
+                let erase = |case: &SwitchCase| SwitchCase { body: case.body.erased(), ..*case };
+                StmtKind::Switch(value.clone(), cases.iter().map(erase).collect())
+            }
+            simple => simple.clone(),
+        };
+        Stmt { kind, span: self.span }
+    }
+}
