@@ -1,6 +1,12 @@
 //! wand2coq proves annotated C and writes the proof in Coq. The command line is its interface.
 
+mod cli;
 mod clight;
+mod coq;
 mod logic;
+mod report;
 mod source;
+mod target;
 mod verdict;
+
+pub use cli::run;

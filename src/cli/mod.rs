@@ -1,0 +1,61 @@
+//! The commands.
+
+mod arguments;
+mod console;
+mod threads;
+
+use std::io;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::CommandFactory;
+
+use crate::coq::{self, Library, Toolchain};
+use crate::report::{Exit, Message};
+use arguments::{Arguments, Command, Options};
+use console::{Console, Listing};
+
+/// Does what the process's arguments ask.
+pub fn run() -> ExitCode {
+    let arguments = Arguments::read().unwrap_or_else(|error| error.exit());
+    let listing = Listing::BesideOutput;
+    let console = Console::new(arguments.options.format, listing);
+    let started = coq::clean_up_on_signals()
+        .and_then(|()| threads::pool(arguments.options.jobs()).map_err(io::Error::other));
+    match started {
+        Ok(pool) => pool.install(|| dispatch(&arguments, &console)),
+        Err(error) => console.fail(Exit::Trouble, Message::error(format!("cannot start: {error}"))),
+    }
+    ExitCode::from(console.finish() as u8)
+}
+
+fn dispatch(arguments: &Arguments, console: &Console) {
+    let options = &arguments.options;
+    match &arguments.command {
+        Command::CoqFlags => match library(options, console).and_then(|l| l.flags()) {
+            Ok(flags) => console.print(format!("{flags}\n").as_bytes()),
+            Err(error) => console.fail(Exit::Trouble, error.into()),
+        },
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "wand2coq", &mut script);
+            console.print(&script);
+        }
+        Command::Man => {
+            let mut page = Vec::new();
+            clap_mangen::Man::new(Arguments::command()).render(&mut page).expect("a Vec takes all");
+            console.print(&page);
+        }
+    }
+}
+
+fn library(options: &Options, console: &Console) -> Result<Library, coq::Error> {
+    let toolchain = Toolchain::find(options.target, Duration::from_secs(options.timeout.into()))?;
+    Library::prepare(toolchain, options.jobs(), |news| console.announce(news))
+}
+
+impl From<coq::Error> for Message {
+    fn from(error: coq::Error) -> Message {
+        Message::error(error.to_string()).help(error.advice())
+    }
+}
