@@ -150,8 +150,14 @@ Definition integer_code (op : binary_operation) (ta tb : integer) (left_ right_ 
   let t := common ta tb in
   let a := convert ta t left_ in
   let b := convert tb t right_ in
+  (* VST compares the bits of an [unsigned] divisor with -1 before it widens them. *)
+  let unwidened :=
+    match ta, tb with
+    | i64, u32 => [Fits i64 (Operate Quotient a (convert u32 i32 b))]
+    | _, _ => []
+    end in
   let divisible :=
-    Holds (nonzero b) :: if is_signed t then [Fits t (Operate Quotient a b)] else [] in
+    Holds (nonzero b) :: if is_signed t then Fits t (Operate Quotient a b) :: unwidened else [] in
   let shifted := promoted ta in
   let shiftable :=
     [Holds (Compare AtMost (Literal 0) right_);
@@ -295,7 +301,7 @@ Section Compile.
     | Eaddrof a ty => with_checks (compile_address a) (fun p => annotated ty (Pointer, PtrCode p))
     | Eunop op a ty =>
         with_checks (compile a) (fun c =>
-          with_checks (unary_code op (yield_of (typeof a)) c) (annotated ty))
+          with_checks (unary_code op (scalar_of (typeof a)) c) (annotated ty))
     | Ebinop op a b ty =>
         with_checks (compile a) (fun ca => with_checks (compile b) (fun cb =>
           with_checks (binary_code op (typeof a) (typeof b) ca cb) (annotated ty)))
@@ -308,7 +314,12 @@ Section Compile.
     end
   with compile_address (e : expr) : checked ptr := address_with compile compile_address e.
 
-  Definition compile_test (e : expr) : checked test := with_checks (compile e) condition_code.
+  (** VST does not take an array as a condition. *)
+  Definition compile_test (e : expr) : checked test :=
+    match scalar_of (typeof e) with
+    | Some _ => with_checks (compile e) condition_code
+    | None => None
+    end.
 
   (** The right side of [Sset id e], where [e] reads no memory. *)
   Definition compile_set (id : ident) (e : expr) : checked code :=

@@ -29,6 +29,10 @@ Definition has_type (ty : type) (v : value) : Prop :=
 Definition is_result (ty : type) (v : value) : Prop :=
   match ty with Tvoid => v = Num 0 | _ => has_type ty v end.
 
+(** What a subsumption knows of a result: VST does not tell it that a pointer is well typed. *)
+Definition is_returned (ty : type) (v : value) : Prop :=
+  match v with Ptr _ => scalar_of ty = Some Pointer | Num _ => is_result ty v end.
+
 Definition holds_at (s : scalar) (p : val) (v : value) : mpred :=
   match s with Integer t => int_at t p (num_of v) | Pointer => ptr_at p (ptr_of v) end.
 

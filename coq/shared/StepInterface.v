@@ -54,7 +54,7 @@ Definition well_formed (cs : compspecs) (f : function) : bool :=
 
 (** A body ends by returning, with its postcondition and its stack variables. *)
 Definition body_exits (result : type) (Q : value -> mpred) (stack : mpred) : exits := {|
-  on_normal := fun _ H => result = Tvoid /\ (H |-- Q (Num 0) * stack);
+  on_normal := fun _ H => H |-- !! (result = Tvoid) && (Q (Num 0) * stack);
   on_break := nowhere;
   on_continue := nowhere;
   on_return := fun v H => H |-- Q v * stack
@@ -107,10 +107,11 @@ Module Type STEP_RULES.
     (~ claim (run_test L E c) -> triple S L E H no X) ->
     triple S L E H (Sifthenelse e yes no) X.
 
+  (** As in VST, control may not run off the end of the cases. *)
   Axiom triple_switch : forall S L E H e a checks cases X,
     compile_switch S e = Some (a, checks) -> Forall (passes L E H) checks ->
     triple S L E H (seq_of_labeled_statement (select_switch (wrap u32 (run_num L E a)) cases))
-      (Build_exits (on_normal X) (on_normal X) (on_continue X) (on_return X)) ->
+      (Build_exits nowhere (on_normal X) (on_continue X) (on_return X)) ->
     triple S L E H (Sswitch e cases) X.
 
   Axiom triple_set : forall S L E H id e c checks X,
@@ -168,7 +169,7 @@ Module Type STEP_RULES.
        precondition_is types values gs (Pre w) H /\ postcondition_is result (Post w) Q /\
        (H |-- EX gs' P' Q',
           !! (instance_of types result values gs' P' Q' own /\ (gs' = [] \/ gs' = gs))
-          && (P' * ALL v, !! is_result result v && Q' v -* Q v))) ->
+          && (P' * ALL v, !! is_returned result v && Q' v -* Q v))) ->
     signature_of own = ((types, result), cc_default) ->
     funspec_sub own (NDmk_funspec (types, result) cc_default A Pre Post).
 End STEP_RULES.
