@@ -1,6 +1,7 @@
 //! The logic's data: sorts, terms and assertions, and the declarations that name them.
 
 mod build;
+mod display;
 mod equation;
 mod layout;
 mod module;
@@ -8,6 +9,7 @@ mod sort;
 mod substitute;
 mod term;
 
+pub use display::{Spelling, sort_text, type_text};
 pub use equation::*;
 pub use layout::*;
 pub use module::*;
