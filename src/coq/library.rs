@@ -11,6 +11,7 @@ use std::sync::mpsc;
 use std::thread;
 
 use super::cache::{self, digest};
+use super::process::Ending;
 use super::{Error, Toolchain};
 use crate::target::Target;
 
@@ -21,6 +22,9 @@ pub(super) const LOGICAL_NAME: &str = "Wand2Coq";
 
 /// Holds the digest of all compiled modules together, once they agree with each other.
 const SEAL: &str = "complete";
+
+/// The extension of the file that keeps Coq's warnings about a module, which users need not see.
+const WARNINGS: &str = "warnings";
 
 /// Each module that is yet to be built, with the library's modules that it imports.
 type Imports = BTreeMap<&'static str, Vec<&'static str>>;
@@ -152,6 +156,9 @@ impl Library {
         } else {
             let source = format!("{name}.v");
             let run = self.toolchain.coqc(&self.folder, ["-Q", ".", LOGICAL_NAME, &source])?;
+            if run.ending == Ending::Success && !run.stderr.is_empty() {
+                write(&self.file(name, WARNINGS), run.stderr.as_bytes())?;
+            }
             let task = format!("compiling {source} of the library");
             self.toolchain.require(run, &task, |output| self.rejected(name, output))?;
         }
@@ -161,8 +168,10 @@ impl Library {
     }
 
     fn in_another_library(&self, name: &str, recipe: &str) -> Option<Vec<u8>> {
-        let mut libraries = fs::read_dir(self.folder.parent()?).ok()?.flatten();
-        libraries.find_map(|library| stamped(&library.path().join(format!("{name}.vo")), recipe))
+        let libraries = fs::read_dir(self.folder.parent()?).ok()?.flatten();
+        let copies = libraries.map(|library| library.path().join(format!("{name}.vo")));
+        let mut clean = copies.filter(|copy| !copy.with_extension(WARNINGS).exists());
+        clean.find_map(|copy| stamped(&copy, recipe))
     }
 
     fn rejected(&self, module: &str, output: String) -> Error {

@@ -1,0 +1,26 @@
+CARGO ?= cargo
+COQC = $(if $(COQBIN),$(COQBIN)/)coqc
+
+.PHONY: demo test test-install bench lint tools
+
+demo: tools
+	$(CARGO) run --quiet --locked -- verify examples/bst.wand
+
+# Tests that need VST or clightgen run when those are found, and say so when they are skipped.
+test: tools
+	$(CARGO) test --locked --no-fail-fast
+
+test-install: tools
+	CARGO='$(CARGO)' bash tests/install.sh
+
+# `make bench ONLY=scale` runs one group: check, coqc, vst, scale or first-use.
+bench: tools
+	$(CARGO) bench --locked --bench ratios -- $(ONLY)
+
+lint:
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --all-targets -- --deny warnings
+
+tools:
+	@command -v $(CARGO) >/dev/null || { echo 'Install Rust 1.89 or later: https://rustup.rs' >&2; exit 1; }
+	@command -v '$(COQC)' >/dev/null || sh scripts/install-coq.sh

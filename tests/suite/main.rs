@@ -1,0 +1,38 @@
+//! The tests that run the binary and the real `coqc`. `cargo test --test suite -- NAME` picks some.
+
+/// A trial for each named function, called `module::function`.
+macro_rules! trials {
+    ($($test:ident),* $(,)?) => {{
+        let module = module_path!().trim_start_matches("suite::");
+        vec![$($crate::support::trial(format!("{module}::{}", stringify!($test)), &[], $test)),*]
+    }};
+}
+
+mod bst;
+mod cases;
+mod commands;
+mod coq_library;
+mod diff;
+mod output;
+mod own_proofs;
+mod reports;
+mod support;
+mod toolchain;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let groups = [
+        bst::trials(),
+        cases::trials(),
+        commands::trials(),
+        coq_library::trials(),
+        diff::trials(),
+        output::trials(),
+        own_proofs::trials(),
+        reports::trials(),
+        toolchain::trials(),
+    ];
+    let trials = groups.into_iter().flatten().collect();
+    libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit_code()
+}
