@@ -4,6 +4,7 @@ mod cli;
 mod clight;
 mod coq;
 mod logic;
+mod prover;
 mod report;
 mod source;
 mod target;

@@ -1,0 +1,170 @@
+//! Lemmas: a direct proof, or else induction on one parameter with the others generalised.
+
+use std::sync::Arc;
+
+use super::pure::{Facts, Theory};
+use crate::logic::{Binder, Constructor, Lemma, LemmaHint, Op, Sort, Strategy, Term, Var};
+
+#[derive(Debug)]
+pub enum LemmaProof<P> {
+    Direct(Obligation<P>),
+    /// `parameter` indexes the lemma's parameters.
+    Induction {
+        parameter: usize,
+        cases: Vec<InductionCase<P>>,
+    },
+    /// The user's own tactics.
+    Coq(String),
+}
+
+#[derive(Debug)]
+pub struct InductionCase<P> {
+    /// Each field, with its induction hypothesis if it has one.
+    pub fields: Vec<(Var, Option<Term>)>,
+    pub obligation: Obligation<P>,
+}
+
+/// The proof of what is left of a statement once its leading `ALL`s and `==>`s are introduced.
+#[derive(Debug)]
+pub struct Obligation<P> {
+    /// The statement, before anything is introduced.
+    pub statement: Term,
+    pub introduced: Vec<Introduced>,
+    pub proof: P,
+}
+
+#[derive(Debug)]
+pub enum Introduced {
+    Variable(Var),
+    /// A premise. Each conjunct along its right spine is a fact of its own.
+    Premise(Vec<Term>),
+}
+
+/// Proves lemma `index` with `solve`, which gets the facts, the goal and the user's hints.
+/// The error is that of the attempt that got furthest.
+pub fn prove_lemma<'a, P, E>(
+    theory: &'a Theory<'a>,
+    index: usize,
+    solve: impl Fn(&Facts<'a>, &Term, &[LemmaHint]) -> Result<P, E>,
+) -> Result<LemmaProof<P>, E> {
+    let lemma = &theory.module().lemmas[index];
+    let (induction, hints) = match &lemma.strategy {
+        Strategy::Coq(tactics) => return Ok(LemmaProof::Coq(tactics.clone())),
+        Strategy::Search { induction, hints } => (*induction, hints),
+    };
+    let attempt = Attempt { lemma, hints, facts: Facts::new(theory, index), solve: &solve };
+    if let Some(parameter) = induction {
+        return attempt.induction(parameter).map_err(|(_, error)| error);
+    }
+    let mut furthest = match attempt.obligation(attempt.facts.clone(), &lemma.statement, hints) {
+        Ok(obligation) => return Ok(LemmaProof::Direct(obligation)),
+        Err(error) => (0, error),
+    };
+    for parameter in induction_candidates(theory, lemma) {
+        match attempt.induction(parameter) {
+            Ok(proof) => return Ok(proof),
+            Err(failure) if failure.0 > furthest.0 => furthest = failure,
+            Err(_) => {}
+        }
+    }
+    Err(furthest.1)
+}
+
+/// The parameters of a datatype, first those on which most calls in the statement are stuck.
+fn induction_candidates(theory: &Theory, lemma: &Lemma) -> Vec<usize> {
+    let mut stuck = vec![0usize; lemma.parameters.len()];
+    lemma.statement.walk(&mut |part| {
+        let matched = match part.as_app() {
+            Some((Op::Call(symbol), arguments)) => {
+                theory.definition(symbol).matched_parameter().map(|at| (&arguments[at], 2))
+            }
+            Some((Op::Append | Op::Reverse | Op::Length | Op::Match(_), [first, ..])) => {
+                Some((first, 1))
+            }
+            _ => None,
+        };
+        if let Some((argument, weight)) = matched
+            && let Some(at) = lemma.parameters.iter().position(|p| argument.as_var() == Some(p))
+        {
+            stuck[at] += weight;
+        }
+        true
+    });
+    let mut candidates: Vec<usize> = (0..lemma.parameters.len())
+        .filter(|&at| !matches!(lemma.parameters[at].sort, Sort::Struct(_)))
+        .filter(|&at| !theory.module().constructors(&lemma.parameters[at].sort).is_empty())
+        .collect();
+    candidates.sort_by_key(|&at| std::cmp::Reverse(stuck[at]));
+    candidates
+}
+
+struct Attempt<'a, 'b, S> {
+    lemma: &'a Lemma,
+    hints: &'a [LemmaHint],
+    facts: Facts<'a>,
+    solve: &'b S,
+}
+
+impl<'a, P, E, S> Attempt<'a, '_, S>
+where
+    S: Fn(&Facts<'a>, &Term, &[LemmaHint]) -> Result<P, E>,
+{
+    /// A failure tells how many cases were proved before it.
+    fn induction(&self, parameter: usize) -> Result<LemmaProof<P>, (usize, E)> {
+        let module = self.facts.theory().module();
+        let mut cases = vec![];
+        for constructor in module.constructors(&self.lemma.parameters[parameter].sort) {
+            cases.push(self.case(parameter, constructor).map_err(|error| (cases.len(), error))?);
+        }
+        Ok(LemmaProof::Induction { parameter, cases })
+    }
+
+    fn case(&self, parameter: usize, constructor: Arc<Constructor>) -> Result<InductionCase<P>, E> {
+        let mut others = self.lemma.parameters.clone();
+        let subject = [others.remove(parameter)];
+        let at = |term: &Term, value: &Term| term.substitute(&subject, std::slice::from_ref(value));
+        let mut facts = self.facts.clone();
+        let mut fields = vec![];
+        for field in facts.theory().fresh_fields(&constructor) {
+            let hypothesis = (field.sort == subject[0].sort).then(|| {
+                Term::bind_all(Binder::All, &others, at(&self.lemma.statement, &field.term()))
+            });
+            facts = hypothesis.iter().fold(facts, |facts, fact| facts.with(fact.clone()));
+            fields.push((field, hypothesis));
+        }
+        let arguments: Vec<Term> = fields.iter().map(|(field, _)| field.term()).collect();
+        let value = Term::app(Op::Construct(constructor), arguments);
+        let hint_here = |hint: &LemmaHint| LemmaHint {
+            lemma: hint.lemma,
+            arguments: hint.arguments.iter().map(|argument| at(argument, &value)).collect(),
+        };
+        let hints: Vec<LemmaHint> = self.hints.iter().map(hint_here).collect();
+        let obligation = self.obligation(facts, &at(&self.lemma.statement, &value), &hints)?;
+        Ok(InductionCase { fields, obligation })
+    }
+
+    fn obligation(
+        &self,
+        mut facts: Facts<'a>,
+        statement: &Term,
+        hints: &[LemmaHint],
+    ) -> Result<Obligation<P>, E> {
+        let (mut goal, mut introduced) = (statement.clone(), vec![]);
+        loop {
+            if let Some((name, sort)) = goal.bound_by(Binder::All) {
+                let variable = Var::fresh(name.clone(), sort.clone());
+                goal = goal.instantiate(&variable.term());
+                introduced.push(Introduced::Variable(variable));
+            } else if let Some((Op::Implies, [premise, conclusion])) = goal.as_app() {
+                let (mut conjuncts, last) = premise.spine(&Op::And);
+                conjuncts.push(last);
+                facts = conjuncts.iter().fold(facts, |facts, fact| facts.with(fact.clone()));
+                introduced.push(Introduced::Premise(conjuncts));
+                goal = conclusion.clone();
+            } else {
+                let proof = (self.solve)(&facts, &goal, hints)?;
+                return Ok(Obligation { statement: statement.clone(), introduced, proof });
+            }
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! From goals to derivations or failures.
+
+pub mod lemma;
+pub mod pure;
