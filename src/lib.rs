@@ -3,6 +3,7 @@
 mod cli;
 mod clight;
 mod coq;
+mod export;
 mod logic;
 mod prover;
 mod report;

@@ -1,0 +1,7 @@
+//! Writes programs, declarations and proofs as Coq text.
+
+mod names;
+mod scope;
+mod sentences;
+mod syntax;
+mod terms;
