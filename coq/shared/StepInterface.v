@@ -72,9 +72,11 @@ Module Type STEP_RULES.
   Axiom triple_forget : forall S L E E' H s X,
     incl E' E -> triple S L E' H s X -> triple S L E H s X.
   Axiom triple_typed : forall S L E H s X,
-    (well_typed S E -> (forall gv id, In gv (global_addresses L) ->
-       lookup_ident id (scope_variables S) <> None ->
-       lookup_ident id (scope_contracts S) = None -> isptr (gv id)) -> triple S L E H s X) ->
+    (well_typed S E -> triple S L E H s X) -> triple S L E H s X.
+  Axiom triple_ends_typed : forall S L E H s X,
+    triple S L E H s
+      (Build_exits (fun E H => well_typed S E -> on_normal X E H)
+         (on_break X) (on_continue X) (on_return X)) ->
     triple S L E H s X.
   Axiom triple_post : forall S L E H s X Y,
     (forall E H, on_normal X E H -> on_normal Y E H) ->
