@@ -80,7 +80,7 @@ pub enum Item {
 }
 
 /// The suffixes of `Item::OfStruct`.
-pub const STRUCT_ITEMS: [&str; 5] = ["layout", "fields", "of_fields", "forget", "zeroed"];
+pub const STRUCT_ITEMS: [&str; 4] = ["layout", "fields", "of_fields", "stores"];
 
 #[derive(Default)]
 pub struct Names {
