@@ -70,7 +70,9 @@ impl Scope<'_> {
             BlanksWeaklyValid(_) => of_layout("blanks_weakly_valid"),
 
             ArrayEmpty(_, way) => of_cell(&either("array_empty", way)),
-            BlanksEmpty(_, way) => Expr::call(&*either("blanks_empty", way), [self.layout(&layout)]),
+            BlanksEmpty(_, way) => {
+                Expr::call(&*either("blanks_empty", way), [self.layout(&layout)])
+            }
             ArrayOne(_, way) => of_cell(&either("array_one", way)),
             BlanksOne(Layout::Scalar(held), way) => {
                 Expr::call(&*either("rooms_one", way), [scalar(*held)])

@@ -240,9 +240,16 @@ mod tests {
         };
         let mut inner = Script::new();
         inner.braces(split(split(leaf())));
-        let expected = "  split.\n  - { split.\n      - split.\n        + lia.\n        + lia.\n      \
-                        - lia. }\n  - lia.";
-        assert_eq!(split(inner).render().text, expected);
+        let expected = [
+            "  split.",
+            "  - { split.",
+            "      - split.",
+            "        + lia.",
+            "        + lia.",
+            "      - lia. }",
+            "  - lia.",
+        ];
+        assert_eq!(split(inner).render().text, expected.join("\n"));
     }
 
     #[test]

@@ -132,15 +132,33 @@ impl HeapLaw {
     pub fn element(&self) -> Layout {
         use HeapLaw::*;
         match self {
-            Forget(layout) | ForgetArray(layout) | ArrayFacts(layout) | BlanksFacts(layout)
-            | TokenFacts(layout) | TokenOverlap(layout, _) | TokenValid(layout)
-            | BlanksValid(layout) | BlanksWeaklyValid(layout) | ArrayEmpty(layout, _)
-            | BlanksEmpty(layout, _) | ArrayOne(layout, _) | BlanksOne(layout, _)
-            | ArrayHalves(layout, _) | BlanksHalves(layout, _) | ArrayElement(layout)
-            | BlockSplit(layout) | BlockJoin(layout) => layout.clone(),
-            CellFacts(scalar) | BlankFacts(scalar) | CellBound(scalar) | BlankBound(scalar)
-            | ArrayValues(scalar) | BlankOverlap(scalar, _) | BlankValid(scalar)
-            | BlankEndValid(scalar) | CallocArray(scalar) => Layout::Scalar(*scalar),
+            Forget(layout)
+            | ForgetArray(layout)
+            | ArrayFacts(layout)
+            | BlanksFacts(layout)
+            | TokenFacts(layout)
+            | TokenOverlap(layout, _)
+            | TokenValid(layout)
+            | BlanksValid(layout)
+            | BlanksWeaklyValid(layout)
+            | ArrayEmpty(layout, _)
+            | BlanksEmpty(layout, _)
+            | ArrayOne(layout, _)
+            | BlanksOne(layout, _)
+            | ArrayHalves(layout, _)
+            | BlanksHalves(layout, _)
+            | ArrayElement(layout)
+            | BlockSplit(layout)
+            | BlockJoin(layout) => layout.clone(),
+            CellFacts(scalar)
+            | BlankFacts(scalar)
+            | CellBound(scalar)
+            | BlankBound(scalar)
+            | ArrayValues(scalar)
+            | BlankOverlap(scalar, _)
+            | BlankValid(scalar)
+            | BlankEndValid(scalar)
+            | CallocArray(scalar) => Layout::Scalar(*scalar),
             Fields(layout, _) | CallocStruct(layout) => Layout::Struct(layout.clone()),
             PointerValue | MallocFacts | CallocFacts | MallocOverlap | MallocValid
             | CallocForget => Layout::Scalar(Scalar::Pointer),
@@ -186,7 +204,9 @@ impl HeapLaw {
                 let facts = Term::all_of([address, is_value(*scalar, v.term())]);
                 (vec![p, v], vec![], knowing(cell, facts))
             }
-            PointerValue => (vec![p, v], vec![], knowing(cell, is_value(Scalar::Pointer, v.term()))),
+            PointerValue => {
+                (vec![p, v], vec![], knowing(cell, is_value(Scalar::Pointer, v.term())))
+            }
             BlankFacts(_) => (vec![p], vec![], knowing(blank, address)),
             CellBound(_) => (vec![p, v], vec![], knowing(cell, ends_in_memory(p, size))),
             BlankBound(_) => (vec![p], vec![], knowing(blank, ends_in_memory(p, size))),
@@ -241,7 +261,9 @@ impl HeapLaw {
                 let single = Term::cons(v.term(), Term::nil(v.sort.clone()));
                 (vec![p, v], vec![], way.order(array(p.term(), single), cell))
             }
-            BlanksOne(_, way) => (vec![p], vec![], way.order(blanks(p.term(), Term::int(1)), blank)),
+            BlanksOne(_, way) => {
+                (vec![p], vec![], way.order(blanks(p.term(), Term::int(1)), blank))
+            }
             ArrayHalves(_, way) => {
                 let joined = array(p.term(), Term::app(Op::Append, [a.term(), b.term()]));
                 let halves = [array(p.term(), a.term()), array(element(length(a)), b.term())];

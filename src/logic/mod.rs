@@ -3,6 +3,7 @@
 mod build;
 mod display;
 mod equation;
+mod heap_law;
 mod layout;
 mod module;
 mod sort;
@@ -11,6 +12,7 @@ mod term;
 
 pub use display::{Spelling, sort_text, type_text};
 pub use equation::*;
+pub use heap_law::*;
 pub use layout::*;
 pub use module::*;
 pub use sort::*;
