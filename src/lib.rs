@@ -3,11 +3,13 @@
 mod cli;
 mod clight;
 mod coq;
+mod elaborate;
 mod export;
 mod logic;
 mod prover;
 mod report;
 mod source;
+mod syntax;
 mod target;
 mod verdict;
 

@@ -1,5 +1,6 @@
 //! Programs in Clight, in the form that `clightgen -normalize` gives them.
 
+mod arithmetic;
 mod program;
 mod statement;
 mod types;

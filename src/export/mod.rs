@@ -1,5 +1,6 @@
 //! Writes programs, declarations and proofs as Coq text.
 
+mod clight;
 mod laws;
 mod names;
 mod scope;

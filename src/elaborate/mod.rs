@@ -1,0 +1,3 @@
+//! From syntax trees to typed declarations and Clight.
+
+pub mod c;

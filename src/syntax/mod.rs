@@ -1,0 +1,12 @@
+//! From bytes to syntax trees with spans.
+
+pub mod c;
+pub mod comments;
+mod decode;
+mod lexer;
+mod limits;
+pub mod preprocess;
+pub mod token;
+
+pub use limits::MAX_FILE_BYTES;
+pub use preprocess::Options;
