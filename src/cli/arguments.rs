@@ -35,6 +35,12 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Prove, and write nothing
+    Check {
+        /// Files, and folders to search for .wand files
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+    },
     /// Print the flags that coqc needs, compiling the Coq library on first use
     CoqFlags,
     /// Print the completion script for a shell

@@ -1,7 +1,10 @@
 //! The commands.
 
 mod arguments;
+mod batch;
 mod console;
+mod inputs;
+mod prove;
 mod threads;
 
 use std::io;
@@ -32,6 +35,7 @@ pub fn run() -> ExitCode {
 fn dispatch(arguments: &Arguments, console: &Console) {
     let options = &arguments.options;
     match &arguments.command {
+        Command::Check { paths } => batch::run(paths, console, |path| prove::check(path, options)),
         Command::CoqFlags => match library(options, console).and_then(|l| l.flags()) {
             Ok(flags) => console.print(format!("{flags}\n").as_bytes()),
             Err(error) => console.fail(Exit::Trouble, error.into()),
