@@ -1,9 +1,18 @@
 //! Writes programs, declarations and proofs as Coq text.
 
+mod bundled;
 mod clight;
+mod contracts;
+mod file;
+mod holes;
 mod laws;
+mod layers;
+mod model;
 mod names;
 mod scope;
 mod sentences;
 mod syntax;
+mod templates;
 mod terms;
+
+pub use file::{CoqFile, Goal, Options, assemble};

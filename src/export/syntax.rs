@@ -34,6 +34,8 @@ pub enum Infix {
     Either,
     Wand,
     Entails,
+    /// `x : T` in a list of binders.
+    HasType,
 }
 
 impl Infix {
@@ -58,6 +60,7 @@ impl Infix {
             Infix::Either => ("||", 50, 49, 49),
             Infix::Wand => ("-*", 60, 59, 60),
             Infix::Entails => ("|--", 99, 79, 79),
+            Infix::HasType => (":", 100, 0, LOOSEST),
         }
     }
 
@@ -311,6 +314,8 @@ enum Piece {
     Argument(Expr),
     Open(Expr),
     Binders(Vec<Binding>),
+    /// `(a; b)`.
+    Clause(Vec<Expr>),
     /// The brackets, and the alternatives between them.
     Group(&'static str, Vec<Tactic>, &'static str),
 }
@@ -364,6 +369,12 @@ impl Tactic {
         self
     }
 
+    /// `self (a; b)`, as after `PROP` and `SEP`.
+    pub fn clause(mut self, items: Vec<Expr>) -> Tactic {
+        self.pieces.push(Piece::Clause(items));
+        self
+    }
+
     /// `self (inner)`.
     pub fn parenthesized(mut self, inner: Tactic) -> Tactic {
         self.pieces.push(Piece::Group("(", vec![inner], ")"));
@@ -407,6 +418,10 @@ impl Tactic {
                     doc += binders(arena, bindings, false).nest(2);
                     continue;
                 }
+                Piece::Clause(items) => {
+                    doc += arena.text(" ") + separated(arena, items, ";").parens().align();
+                    continue;
+                }
                 Piece::Word(word) => arena.text(word),
                 Piece::Argument(term) => term.doc(arena, ATOM),
                 Piece::Open(term) => term.doc(arena, LOOSEST),
@@ -419,6 +434,11 @@ impl Tactic {
             doc += if index == 0 { part } else { fill(arena, [part]) };
         }
         doc.nest(2)
+    }
+
+    /// Without a period, in lines of at most `width` columns.
+    pub fn text(&self, width: usize) -> String {
+        self.doc(&Arena::new()).pretty(width).to_string()
     }
 
     /// The sentence with its period, in lines of at most `width` columns.
