@@ -10,6 +10,7 @@ mod pipeline;
 mod prover;
 mod report;
 mod source;
+mod spelling;
 mod syntax;
 mod target;
 mod verdict;

@@ -1,5 +1,6 @@
 //! From bytes to syntax trees with spans.
 
+pub mod annotation;
 pub mod c;
 pub mod comments;
 mod decode;
