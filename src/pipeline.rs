@@ -15,5 +15,6 @@ pub fn analyse(
     sources: &mut Sources,
 ) -> Result<Program, Vec<Diagnostic>> {
     let program = elaborate::c::lower_file(path, bytes, options, read, sources)?;
+    elaborate::annotation::elaborate(&program)?;
     Ok(program)
 }

@@ -12,8 +12,14 @@ const EXTENSIONALITY: Axioms = &[
 ];
 
 /// What `Print Assumptions` shows for the proofs that come with VST.
-const AXIOMS_OF_VST: Axioms =
-    &[("Coq.Logic.FunctionalExtensionality", &["functional_extensionality_dep"])];
+const AXIOMS_OF_VST: Axioms = &[
+    ("VST.msl.Axioms", &["prop_ext"]),
+    ("Coq.Logic.Classical_Prop", &["classic"]),
+    ("Coq.Logic.Eqdep", &["Eq_rect_eq.eq_rect_eq"]),
+    ("Coq.Logic.FunctionalExtensionality", &["functional_extensionality_dep"]),
+    ("Coq.Reals.ClassicalDedekindReals", &["sig_forall_dec", "sig_not_dec"]),
+    ("Coq.Sets.Ensembles", &["Extensionality_Ensembles"]),
+];
 
 fn allowed(target: Target) -> Axioms {
     match target {
@@ -24,8 +30,8 @@ fn allowed(target: Target) -> Axioms {
 
 /// A Coq file that prints, for each group of theorems in `module`, what they rest on together.
 ///
-/// `module` is not imported and the allowed axioms are. So Coq prints those by their bare names,
-/// and anything of the same name that `module` declares with a qualifier.
+/// `module` is not imported and the allowed axioms are. So Coq prints those by the names listed
+/// here, and any namesake that `module` declares by a longer one.
 pub fn script(target: Target, module: &str, groups: &[&[String]]) -> String {
     let mut script = format!("Require {module}.\n");
     for (home, _) in allowed(target) {
