@@ -3,7 +3,7 @@ From Coq Require Import ZArith Bool.
 From Wand2Coq Require Import Scalar Words Memory.
 Local Open Scope Z_scope.
 
-Record mpred : Type := assertion { satisfies : heap -> Prop }.
+Record mpred : Type := mpred_of { satisfies : heap -> Prop }.
 
 (** [h] is the disjoint union of [h1] and [h2]. *)
 Definition splits (h h1 h2 : heap) : Prop :=
@@ -11,31 +11,31 @@ Definition splits (h h1 h2 : heap) : Prop :=
 
 Definition derives (P Q : mpred) : Prop := forall h, satisfies P h -> satisfies Q h.
 
-Definition prop (F : Prop) : mpred := assertion (fun _ => F).
-Definition andp (P Q : mpred) : mpred := assertion (fun h => satisfies P h /\ satisfies Q h).
-Definition orp (P Q : mpred) : mpred := assertion (fun h => satisfies P h \/ satisfies Q h).
+Definition prop (F : Prop) : mpred := mpred_of (fun _ => F).
+Definition andp (P Q : mpred) : mpred := mpred_of (fun h => satisfies P h /\ satisfies Q h).
+Definition orp (P Q : mpred) : mpred := mpred_of (fun h => satisfies P h \/ satisfies Q h).
 
 Definition allp {A : Type} (P : A -> mpred) : mpred :=
-  assertion (fun h => forall x, satisfies (P x) h).
+  mpred_of (fun h => forall x, satisfies (P x) h).
 
 (** [EX] also binds in assertions that depend on an environment. *)
 Class Existential (T : Type) : Type := existential : forall A : Type, (A -> T) -> T.
 
 #[export] Instance heap_existential : Existential mpred | 0 :=
-  fun A P => assertion (fun h => exists x, satisfies (P x) h).
+  fun A P => mpred_of (fun h => exists x, satisfies (P x) h).
 
 Definition exp {T : Type} {E : Existential T} {A : Type} (P : A -> T) : T := E A P.
 
 #[export] Instance lifted_existential (R : Type) : Existential (R -> mpred) | 1 :=
   fun A P rho => exp (fun x => P x rho).
 
-Definition emp : mpred := assertion (fun h => forall b i, h b i = None).
+Definition emp : mpred := mpred_of (fun h => forall b i, h b i = None).
 
 Definition sepcon (P Q : mpred) : mpred :=
-  assertion (fun h => exists h1 h2, splits h h1 h2 /\ satisfies P h1 /\ satisfies Q h2).
+  mpred_of (fun h => exists h1 h2, splits h h1 h2 /\ satisfies P h1 /\ satisfies Q h2).
 
 Definition wand (P Q : mpred) : mpred :=
-  assertion (fun h1 => forall h h2, splits h h1 h2 -> satisfies P h2 -> satisfies Q h).
+  mpred_of (fun h1 => forall h h2, splits h h1 h2 -> satisfies P h2 -> satisfies Q h).
 
 Declare Scope logic.
 Delimit Scope logic with logic.
@@ -60,8 +60,9 @@ Definition FF : mpred := !! False.
 
 (** Exactly the [n] positions from [start] in block [b], which hold [byte 0], [byte 1], ... *)
 Definition region (b : block) (start n : Z) (byte : Z -> content) : mpred :=
-  assertion (fun h => forall b' i,
-    h b' i = if ((b' =? b)%positive && within start n i)%bool then Some (byte (i - start)) else None).
+  mpred_of (fun h => forall b' i,
+    h b' i =
+      if ((b' =? b)%positive && within start n i)%bool then Some (byte (i - start)) else None).
 
 Definition stored (p : val) (n : Z) (byte : Z -> content) : mpred :=
   !! (isptr p /\ 0 <= n /\ position p + n < 18446744073709551616)
@@ -81,5 +82,5 @@ Definition ptr_at (p q : val) : mpred :=
 Definition allocation (p : val) (n : Z) : mpred :=
   !! (isptr p /\ position p = 0 /\ 0 <= n) && region (block_of p) header 1 (fun _ => Header n).
 
-Definition valid_pointer (p : val) : mpred := assertion (fun h => is_valid h p = true).
-Definition weak_valid_pointer (p : val) : mpred := assertion (fun h => is_weakly_valid h p = true).
+Definition valid_pointer (p : val) : mpred := mpred_of (fun h => is_valid h p = true).
+Definition weak_valid_pointer (p : val) : mpred := mpred_of (fun h => is_weakly_valid h p = true).

@@ -6,6 +6,8 @@ From Wand2Coq Require Hoare.
 Notation funspec_sub := Hoare.funspec_sub.
 Notation semax_body := Hoare.semax_body.
 Notation semax := Hoare.semax.
+Notation tycontext := Hoare.tycontext.
+Notation ret_assert := Hoare.ret_assert.
 
 Open Scope Z_scope.
 

@@ -44,7 +44,8 @@ Lemma precondition_given types values gs Pre H ge arguments :
 Proof.
   intros [machine given facts R encoded] typed globals h [true_facts owned]%with_facts_at.
   enough (fold_right and True given /\ arguments = machine) by now repeat split.
-  revert arguments typed. induction encoded as [|ty t z ? ? ? ? ? known _ IH|ty p ? ? ? ? ? _ _ IH].
+  revert arguments typed.
+  induction encoded as [|ty t z ? ? ? ? ? known _ IH|ty p ? ? ? ? ? _ _ IH].
   all: intros arguments typed; inversion_clear typed as [|? ? ? ? rest range others]; auto.
   all: destruct (IH true_facts rest others) as [? ->]; repeat split; trivial.
   all: red in range; rewrite known in range; apply range.
@@ -192,5 +193,6 @@ Proof.
       * intros key. cbn. rewrite same_ident_eqb. destruct Pos.eqb; [eauto | apply located].
       * now rewrite (sepcon_comm slot), sepcon_assoc.
     + intros v. cbv beta. rewrite (sepcon_comm slot), sepcon_assoc. apply derives_refl.
-  - intros v m' _ [old [_ owned]%framed_fact]%framed_exists. exact (release_framed _ _ _ _ _ _ owned).
+  - intros v m' _ [old [_ owned]%framed_fact]%framed_exists.
+    exact (release_framed _ _ _ _ _ _ owned).
 Qed.

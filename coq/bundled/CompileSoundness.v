@@ -192,7 +192,8 @@ Section Expressions.
       apply (operand_sound b _ _ IHb). intros sb cb w known_b value_b operand_b.
       unfold_once. rewrite value_a, value_b. eapply gives_then; [|apply annotated_sound].
       eapply binary_sound; eassumption.
-    - apply (operand_sound a _ _ IH). intros s c v known value operand. unfold_once. rewrite value, known.
+    - apply (operand_sound a _ _ IH). intros s c v known value operand. unfold_once.
+      rewrite value, known.
       destruct (scalar_of ty) as [s'|] eqn:target; [|now destruct s].
       eapply gives_weaken; [eapply (cast_sound L E H F _ holds (typeof a) ty)|];
         eauto using yield_kind, scalar_kind.
@@ -215,7 +216,8 @@ Section Expressions.
   Proof.
     destruct (scalar_of ty) as [s|] eqn:known.
     - eapply gives_weaken; [apply expression_sound|]. intros c (s' & same & result).
-      apply (yields_typed _ _ _ _ s c known). apply scalar_yield in known. simpl in same. congruence.
+      apply (yields_typed _ _ _ _ s c known). apply scalar_yield in known. simpl in same.
+      congruence.
     - apply (operand_sound e); [apply expression_sound|]. intros s c v -> _ _.
       rewrite known. now destruct s.
   Qed.
@@ -269,7 +271,8 @@ Section Expressions.
       satisfies (holds_at s (run_ptr L E p) v * rest)%logic (heap_of m) ->
       assigns id (eval e) (run L [(id, v)] c)).
   Proof.
-    unfold compile_load, assigns. destruct (scalar_of (typeof e)) as [from|] eqn:source; [|exact I].
+    unfold compile_load, assigns.
+    destruct (scalar_of (typeof e)) as [from|] eqn:source; [|exact I].
     destruct (temp_type S id) as [ty|]; [cbn [option_map] | exact I].
     destruct (scalar_of ty) as [to|] eqn:target; [|exact I].
     destruct (is_neutral from to) eqn:neutral; [|exact I].
@@ -280,7 +283,8 @@ Section Expressions.
     { cbn. now rewrite same_ident_eqb, Pos.eqb_refl. }
     destruct from as [a|], to as [b|]; [|now destruct a | now destruct b|].
     - apply load_int_at in cell as [range ->].
-      replace (num_of v) with (run_num L [(id, v)] (NumTemp id)) in * by (cbn [run_num]; now rewrite found).
+      replace (num_of v) with (run_num L [(id, v)] (NumTemp id)) in *
+        by (cbn [run_num]; now rewrite found).
       unfold yields. rewrite convert_value by assumption.
       split; [apply converted_range | f_equal; now apply neutral_same].
     - apply load_ptr_at in cell. cbn [yields run_ptr]. now rewrite found.
@@ -294,7 +298,8 @@ Section Expressions.
       exists m', assign (scope_types S) rho m target source = Some m' /\
         satisfies (holds_at s (run_ptr L E p) (run L E c) * rest)%logic (heap_of m')).
   Proof.
-    unfold compile_store, assign. destruct (scalar_of (typeof target)) as [s|] eqn:known; [|exact I].
+    unfold compile_store, assign.
+    destruct (scalar_of (typeof target)) as [s|] eqn:known; [|exact I].
     rewrite (scalar_cell _ _ known). eapply gives_then; [apply expression_sound|]. intros p [_ ->].
     eapply gives_then; [apply converted_sound|].
     intros c [range ->] _ rest [alignment owned]%framed_fact.

@@ -75,7 +75,8 @@ Proof.
   pose proof (Z.mod_le (Z.abs a) (Z.abs b)). pose proof (Z.mod_pos_bound (Z.abs a) (Z.abs b)). lia.
 Qed.
 
-Lemma shiftr_in_range (t : integer) (a n : Z) : in_range t a -> 0 <= n -> in_range t (Z.shiftr a n).
+Lemma shiftr_in_range (t : integer) (a n : Z) :
+  in_range t a -> 0 <= n -> in_range t (Z.shiftr a n).
 Proof.
   intros range count. apply (nearer_zero t a _ range). rewrite Z.shiftr_div_pow2 by assumption.
   now apply div_nearer_zero, Z.pow_pos_nonneg.
@@ -105,7 +106,8 @@ Lemma complement_wraps (t : integer) (z : Z) :
   in_range t z ->
   in_range t (least t + greatest t - z) /\ wrap t (Z.lnot z) = least t + greatest t - z.
 Proof.
-  intros range. assert (result : in_range t (least t + greatest t - z)) by (red in range |- *; lia).
+  intros range.
+  assert (result : in_range t (least t + greatest t - z)) by (red in range |- *; lia).
   split; [exact result|]. rewrite <- (wrap_unchanged _ _ result). unfold wrap, Z.lnot. f_equal.
   assert (low : least t = 0 \/ least t = Z.lnot (greatest t)) by (destruct t; auto).
   unfold Z.lnot in low. destruct low; [rewrite <- (Z_mod_plus_full _ 1)|]; f_equal; lia.
@@ -195,5 +197,6 @@ Proof.
   intros alignment [old owned]%framed_exists.
   unfold store. rewrite (stored_accessible _ _ _ _ _ alignment owned).
   apply framed_fact in owned as [facts owned]. eexists. split; [reflexivity|].
-  apply framed_fact. split; [exact facts|]. now eapply overwrite_framed; [intros b i | exact owned].
+  apply framed_fact. split; [exact facts|].
+  now eapply overwrite_framed; [intros b i | exact owned].
 Qed.

@@ -178,7 +178,8 @@ Module HeapLaws : HEAP_LAWS.
   Lemma bytes_valid (p : val) (n i : Z) : 0 <= i < n -> bytes p n |-- valid_pointer (offset p i).
   Proof.
     intros range h (byte & (address & _ & bound) & owned).
-    assert (moved : position (offset p i) = position p + i) by (apply position_offset; easy || lia).
+    assert (moved : position (offset p i) = position p + i)
+      by (apply position_offset; easy || lia).
     apply region_at with (i := i) in owned; [|assumption]. rewrite <- moved in owned.
     destruct p; try easy. apply orb_true_iff. left. unfold live.
     cbn [block_of] in owned. now rewrite owned.

@@ -51,7 +51,8 @@ Definition differ_within (M : ident -> Prop) (rho rho' : environ) : Prop :=
   forall id, M id \/ te_of rho id = te_of rho' id.
 
 Lemma exec_environ cs call result fuel s rho m how rho' m' :
-  exec cs call result fuel s rho m = Done (how, rho') m' -> differ_within (modifiedvars s) rho rho'.
+  exec cs call result fuel s rho m = Done (how, rho') m' ->
+  differ_within (modifiedvars s) rho rho'.
 Proof.
   set (M := modifiedvars s).
   set (stays := fun run : outcome (ending * environ) =>
@@ -75,7 +76,8 @@ Proof.
     destruct (ve_of now id); [exact I|]. destruct eval_arguments as [values|]; [cbn | exact I].
     destruct (call id _ values m), target; simpl in *; auto.
   - simpl in covered. apply chain; [auto|]. intros []; auto.
-  - simpl in covered. destruct eval_condition as [[]|]; cbn [if_defined]; try apply IH; easy || auto.
+  - simpl in covered.
+    destruct eval_condition as [[]|]; cbn [if_defined]; try apply IH; easy || auto.
   - pose proof covered as parts. simpl in parts. apply chain; [auto|].
     intros [] ? ? ?; trivial; (apply chain; [auto|]); intros []; easy || auto.
   - now destruct eval_result.

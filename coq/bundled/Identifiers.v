@@ -12,7 +12,8 @@ Module Spelling.
 
   Definition ascii (c : Byte.byte) : Z :=
     let '(b0, (b1, (b2, (b3, (b4, (b5, (b6, b7))))))) := Byte.to_bits c in
-    fold_right (fun b n => Z.b2z b + 2 * n) 0 (b0 :: b1 :: b2 :: b3 :: b4 :: b5 :: b6 :: b7 :: nil).
+    fold_right (fun b n => Z.b2z b + 2 * n) 0
+      (b0 :: b1 :: b2 :: b3 :: b4 :: b5 :: b6 :: b7 :: nil).
 
   (** Digits, letters and the underscore have short codes. 63 escapes any other character. *)
   Definition push_character (c : Byte.byte) (rest : positive) : positive :=

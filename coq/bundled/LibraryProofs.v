@@ -61,7 +61,8 @@ Proof.
   pose proof (region_framed_at _ _ _ _ _ _ holds 0) as recorded. rewrite Z.add_0_r in recorded.
   apply release_framed, framed_exists in holds as [byte [_ holds]%framed_fact].
   rewrite start in holds. apply release_framed in holds.
-  destruct p; try contradiction. unfold deallocate. cbn [block_of] in *. now rewrite recorded, start.
+  destruct p; try contradiction. unfold deallocate. cbn [block_of] in *.
+  now rewrite recorded, start.
 Qed.
 
 Lemma unsigned_repr (z : Z) : in_range u64 z -> Int64.unsigned (Int64.repr z) = z.
@@ -70,7 +71,8 @@ Proof. unfold in_range. cbn [least greatest]. intros range. apply Z.mod_small. l
 Theorem builtin_meets (W : world) (ge : genviron) (which : builtin) :
   meets ge (run_builtin W which) (contract_of which).
 Proof.
-  destruct which; intros w arguments F m _; [|destruct w as [count size]|destruct w as [p size]| |].
+  destruct which; intros w arguments F m _;
+    [|destruct w as [count size]|destruct w as [p size]| |].
   all: intros (facts & -> & holds)%precondition_parts; cbn [fold_right] in facts, holds.
   all: rewrite ?emp_sepcon, ?sepcon_emp in holds; unfold run_builtin; try exact I.
   - rewrite unsigned_repr by apply facts. apply allocate_safe; [apply facts | | assumption].

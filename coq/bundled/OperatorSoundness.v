@@ -109,7 +109,8 @@ Section Values.
   Qed.
 
   Lemma convert_value (from to : integer) (a : num) :
-    in_range from (run_num L E a) -> run_num L E (convert from to a) = converted to (run_num L E a).
+    in_range from (run_num L E a) ->
+    run_num L E (convert from to a) = converted to (run_num L E a).
   Proof.
     intros range. unfold convert. destruct (includes to from) eqn:included.
     - now rewrite converted_unchanged by (eapply includes_range; eassumption).
@@ -134,7 +135,9 @@ Section Values.
 
   Lemma yields_truth (t : integer) (c : test) (b : bool) :
     tests c b -> yields (Some (of_integer t (Z.b2z b))) (Integer t) (NumCode (Truth c)).
-  Proof. intros tested. unfold yields. rewrite (truth_value c b tested). auto using bool_in_range. Qed.
+  Proof.
+    intros tested. unfold yields. rewrite (truth_value c b tested). auto using bool_in_range.
+  Qed.
 
   Lemma comparison_sound (op : binary_operation) (a b : num) (c : test) :
     comparison_test op a b = Some c ->
@@ -175,11 +178,15 @@ Section Checks.
   Local Transparent valid_pointer weak_valid_pointer.
 
   Lemma checked_valid (p : val) : (H |-- valid_pointer p) -> is_valid h p = true.
-  Proof. intros valid. exact (derives_at _ _ h (valid_frame p F) (framed_mono _ _ _ _ valid holds)). Qed.
-
-  Lemma checked_weakly_valid (p : val) : (H |-- weak_valid_pointer p) -> is_weakly_valid h p = true.
   Proof.
-    intros valid. exact (derives_at _ _ h (weak_valid_frame p F) (framed_mono _ _ _ _ valid holds)).
+    intros valid. exact (derives_at _ _ h (valid_frame p F) (framed_mono _ _ _ _ valid holds)).
+  Qed.
+
+  Lemma checked_weakly_valid (p : val) :
+    (H |-- weak_valid_pointer p) -> is_weakly_valid h p = true.
+  Proof.
+    intros valid.
+    exact (derives_at _ _ h (weak_valid_frame p F) (framed_mono _ _ _ _ valid holds)).
   Qed.
 
   Lemma equality_sound (p q : val) :
@@ -198,7 +205,8 @@ Section Checks.
     gives (pointer_test_code op p q)
       (computes (compare_pointers h op (run_ptr L E p) (run_ptr L E q))).
   Proof.
-    intros range_p range_q. pose proof (comparison_sound L E op (Position p) (Position q)) as order.
+    intros range_p range_q.
+    pose proof (comparison_sound L E op (Position p) (Position q)) as order.
     destruct op; try exact I; intros check%Forall_inv; unfold compare_pointers.
     1-2: rewrite equality_sound by assumption; apply (yields_truth L E i32).
     1-2: auto using tests_not, tests_same.
@@ -213,7 +221,9 @@ Section Checks.
 
   Lemma to_pointer_zero (ty : type) (t : integer) :
     kind ty = Some (Integer t) -> to_pointer ty (of_integer t 0) = Some nullval.
-  Proof. unfold to_pointer. intros ->. now rewrite to_of_integer by apply (bool_in_range t false). Qed.
+  Proof.
+    unfold to_pointer. intros ->. now rewrite to_of_integer by apply (bool_in_range t false).
+  Qed.
 
   (** * Conditions and casts *)
 
@@ -233,7 +243,8 @@ Section Checks.
   Proof.
     intros source target operand. pose proof (condition_sound from s c v source operand) as tested.
     unfold cast. rewrite target.
-    destruct s as [t|], c as [a|p]; try contradiction; destruct operand as [range [= ->]], s' as [t'|].
+    destruct s as [t|], c as [a|p]; try contradiction;
+      destruct operand as [range [= ->]], s' as [t'|].
     - intros _. unfold yields, truth. rewrite source, convert_value, to_of_integer by assumption.
       split; [apply converted_range | now destruct t'].
     - destruct a as [[]| | | | | |]; try exact I. split; [easy | now apply to_pointer_zero].
@@ -245,7 +256,8 @@ Section Checks.
     is_neutral s s' = true -> yields L E result s c ->
     gives (cast_code (Some s) (Some s') c) (yields L E result s').
   Proof.
-    destruct s as [t|], c as [a|p]; try contradiction; destruct s' as [t'|]; intros neutral operand.
+    destruct s as [t|], c as [a|p]; try contradiction; destruct s' as [t'|];
+      intros neutral operand.
     - intros _. destruct operand as [range ->]. unfold yields. rewrite convert_value by assumption.
       split; [apply converted_range | f_equal; now apply neutral_same].
     - now destruct t.
@@ -373,7 +385,8 @@ Section Checks.
     - destruct op; try exact I; [now apply index_sound | |].
       all: destruct x as [[]| | | | | |]; try exact I; rewrite to_pointer_zero by assumption.
       all: now apply (pointer_test_sound _ Null q).
-    - destruct op; try exact I; [now apply index_sound | now apply (index_sound _ _ (Negate y)) | |].
+    - destruct op; try exact I;
+        [now apply index_sound | now apply (index_sound _ _ (Negate y)) | |].
       all: destruct y as [[]| | | | | |]; try exact I; rewrite to_pointer_zero by assumption.
       all: now apply (pointer_test_sound _ p Null).
     - destruct op; now (apply distance_sound || apply pointer_test_sound).

@@ -70,7 +70,8 @@ Definition to_pointer (ty : type) (v : val) : option val :=
 Definition cast (h : heap) (from to : type) (v : val) : option val :=
   match kind to, kind from with
   | Some (Integer u1), _ => let? b := truth h from v in Some (of_bool b)
-  | Some (Integer t), Some (Integer s) => let? z := to_integer s v in Some (of_integer t (wrap t z))
+  | Some (Integer t), Some (Integer s) =>
+      let? z := to_integer s v in Some (of_integer t (wrap t z))
   | Some Pointer, _ => to_pointer from v
   | _, _ => None
   end.

@@ -1,10 +1,7 @@
 (** Ramification: a local change, and a wand that carries it to the whole. *)
 From Wand2Coq Require Import Base Separation HeapLaws.
 From Wand2Coq Require Export HoareRules.
-From Wand2Coq Require Semantics Hoare.
 Local Open Scope logic.
-
-Notation tycontext := Hoare.tycontext.
 
 Lemma semax_frame_spent {cs : compspecs} (Delta : tycontext) (G L L' G' F : environ -> mpred)
     (s : statement) :
@@ -15,7 +12,8 @@ Proof.
   intros closed split spend local.
   eapply semax_pre; [exact split|]. eapply semax_post; [|apply semax_frame; eassumption].
   intros [] rho; cbn; [rewrite star_comm; apply spend | ..].
-  all: intros; apply wand_adjoint; apply (entails_trans _ (!! False && FF)); [|now apply fact_elim].
+  all: intros; apply wand_adjoint; apply (entails_trans _ (!! False && FF));
+    [|now apply fact_elim].
   all: apply and_intro; apply entails_refl.
 Qed.
 

@@ -13,7 +13,8 @@ Lemma in_positions (n i : Z) : In i (positions n) -> 0 <= i < n.
 Proof. intros (k & <- & range%in_seq)%in_map_iff. lia. Qed.
 
 Definition region_heap (b : block) (start n : Z) (byte : Z -> content) : heap :=
-  fun b' i => if ((b' =? b)%positive && within start n i)%bool then Some (byte (i - start)) else None.
+  fun b' i =>
+    if ((b' =? b)%positive && within start n i)%bool then Some (byte (i - start)) else None.
 
 Lemma region_at (b : block) (start n : Z) (byte : Z -> content) (h : heap) (i : Z) :
   satisfies (region b start n byte) h -> 0 <= i < n -> h b (start + i) = Some (byte i).

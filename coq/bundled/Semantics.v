@@ -1,7 +1,7 @@
 (** The operational semantics of Clight, as an interpreter with fuel.
 
-    A run that ends does so with all fuel beyond some amount, and a run that meets undefined
-    behaviour gives [Wrong] with all fuel beyond some amount. Theorems hold for every amount. *)
+    Each nested statement, each pass through a loop and each call takes one unit. Theorems hold
+    for every amount, so they cover every finite part of a run, even of one that never ends. *)
 From Coq Require Import ZArith List Bool.
 From Wand2Coq Require Import Scalar Words Identifiers Clight Memory Funspecs Operators.
 Import ListNotations.
@@ -106,7 +106,8 @@ Arguments Halted {A}.
 Arguments OutOfFuel {A}.
 Arguments Wrong {A}.
 
-Definition and_then {A B : Set} (first : outcome A) (next : A -> memory -> outcome B) : outcome B :=
+Definition and_then {A B : Set} (first : outcome A) (next : A -> memory -> outcome B)
+    : outcome B :=
   match first with
   | Done x m => next x m
   | Halted => Halted
@@ -114,7 +115,8 @@ Definition and_then {A B : Set} (first : outcome A) (next : A -> memory -> outco
   | Wrong => Wrong
   end.
 
-Definition if_defined {A : Type} {B : Set} (first : option A) (next : A -> outcome B) : outcome B :=
+Definition if_defined {A : Type} {B : Set} (first : option A) (next : A -> outcome B)
+    : outcome B :=
   match first with Some x => next x | None => Wrong end.
 
 Inductive ending : Set := Normal | Break | Continue | Return (v : val).
@@ -187,7 +189,8 @@ Fixpoint bind_parameters (parameters : list (ident * type)) (values : list val) 
 
 (** Runs [body] with a new block for each of the [variables], and frees those blocks after it. *)
 Fixpoint with_stack (cs : compspecs) (variables : list (ident * type))
-    (body : (ident -> option (block * type)) -> memory -> outcome val) (m : memory) : outcome val :=
+    (body : (ident -> option (block * type)) -> memory -> outcome val) (m : memory)
+    : outcome val :=
   match variables with
   | [] => body (fun _ => None) m
   | (id, ty) :: variables =>

@@ -39,7 +39,8 @@ Proof. intros parts held. destruct (parts b i) as [[]|[]]; congruence. Qed.
 
 Lemma sepcon_comm (P Q : mpred) : P * Q = Q * P.
 Proof.
-  apply derives_antisym; intros h (h1 & h2 & parts%splits_comm & first & second); now exists h2, h1.
+  apply derives_antisym; intros h (h1 & h2 & parts%splits_comm & first & second);
+    now exists h2, h1.
 Qed.
 
 Lemma sepcon_assoc (P Q R : mpred) : P * Q * R = P * (Q * R).

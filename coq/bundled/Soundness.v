@@ -12,7 +12,8 @@ Definition externals_meet (prog : program) (G : funspecs) (W : world) : Prop :=
 
 (** Every function meets its contract, however long it runs and whichever allocations fail. *)
 Definition correct_program {cs : compspecs} (prog : program) (G : funspecs) : Prop :=
-  forall W fuel, externals_meet prog G W -> all_meet (global_blocks W) (run_program cs prog W fuel) G.
+  forall W fuel, externals_meet prog G W ->
+    all_meet (global_blocks W) (run_program cs prog W fuel) G.
 
 (** Why one function of the program meets its contract. *)
 Inductive justification (cs : compspecs) (G : funspecs) : Type :=
@@ -42,7 +43,8 @@ Lemma find_justification cs G (reasons : list (justification cs G)) (id : ident)
     find_ident id (map justified_definition reasons) = Some (snd (justified_definition why)).
 Proof.
   induction reasons as [|why rest IH]; [discriminate|].
-  assert (same : fst (justified_definition why) = fst (justified_contract why)) by now destruct why.
+  assert (same : fst (justified_definition why) = fst (justified_contract why))
+    by now destruct why.
   cbn. destruct (justified_definition why) as [key definition] eqn:defined.
   destruct (justified_contract why) as [key' contract] eqn:specified. cbn in same. subst key'.
   destruct Pos.eqb; [|exact IH]. intros [= <-]. exists why. now rewrite defined, specified.

@@ -146,7 +146,9 @@ Module StepRules : BUNDLED_STEP_RULES.
   Proof. intros member. eapply semax_pre; [|apply semax_skip]. intros. now apply states_intro. Qed.
 
   Lemma triple_break S L E H X : on_break X E H -> triple S L E H Sbreak X.
-  Proof. intros member. eapply semax_pre; [|apply semax_break]. intros. now apply states_intro. Qed.
+  Proof.
+    intros member. eapply semax_pre; [|apply semax_break]. intros. now apply states_intro.
+  Qed.
 
   Lemma triple_continue S L E H X : on_continue X E H -> triple S L E H Scontinue X.
   Proof.
@@ -324,7 +326,8 @@ Module StepRules : BUNDLED_STEP_RULES.
     - apply states_elim. intros E H entails _. apply (derives_trans _ _ _ entails), fact_elim.
       intros void. apply answer with (w := Vundef); [auto | now left].
     - apply exists_elim. intros v. apply exists_elim. intros H. apply fact_elim.
-      intros [entails typed]. apply (derives_trans _ _ _ entails). apply answer with (w := w); auto.
+      intros [entails typed]. apply (derives_trans _ _ _ entails).
+      apply answer with (w := w); auto.
   Qed.
 
   Lemma body_intro (cs : compspecs) V G f id (A : Type) Pre Post :
@@ -386,7 +389,8 @@ Module StepRules : BUNDLED_STEP_RULES.
     eapply safe_weaken; [eapply (meets_instance _ _ _ _ _ _ _ _ _ _ met instance typed), holds|].
     - destruct named as [-> | ->]; [constructor | assumption].
     - intros r. cbv beta. rewrite <- sepcon_assoc. apply sepcon_derives; [|apply derives_refl].
-      apply wand_adjoint, exists_elim. intros v. apply fact_elim. intros answer. apply wand_adjoint.
+      apply wand_adjoint, exists_elim. intros v. apply fact_elim. intros answer.
+      apply wand_adjoint.
       eapply derives_trans; [|apply (exists_intro _ v)]. apply and_intro; [now apply fact_intro|].
       rewrite sepcon_comm. apply (derives_trans _ ((!! is_returned result v && Q' v -* Q v)
                                                    * (!! is_returned result v && Q' v))).
@@ -397,3 +401,17 @@ Module StepRules : BUNDLED_STEP_RULES.
 End StepRules.
 
 Export StepRules.
+
+(** The step rules give a [semax] to which the rules of [HoareRules] and [Ramify] apply. *)
+Lemma semax_of_triple (S : scope) (L : places) (E E' : store) (H H' : mpred) (s : statement) :
+  let reached : states := fun last heap => incl E' last /\ (heap |-- H') in
+  triple S L E H s (Build_exits reached nowhere nowhere (fun _ _ => False)) ->
+  @semax (scope_types S) (scope_context S) (state_assertion S L E H) s
+    (normal_ret_assert (state_assertion S L E' H')).
+Proof.
+  intros reached. rewrite triple_semax. apply semax_post.
+  intros [] rho; apply exists_elim; intros last; apply exists_elim; intros heap; apply fact_elim.
+  2-4: easy.
+  intros [fewer entails]. apply fact_elim. intros [temps stack globals].
+  apply and_intro; [apply fact_intro; constructor; auto | exact entails].
+Qed.
