@@ -117,7 +117,14 @@ Section Values.
     - assert (boolean : forall c, run_num L E (Truth c) = converted to (run_num L E (Truth c))).
       { intros c. destruct (truth_tests c) as (b & _ & ->).
         now rewrite converted_unchanged by apply bool_in_range. }
-      destruct to, a; apply boolean || reflexivity || apply truth_value, tests_nonzero.
+      assert (literal : forall z,
+        run_num L E (Literal (wrap to z)) = wrap to (run_num L E (Literal z))) by reflexivity.
+      assert (wrapped : run_num L E (Wrap to a) = wrap to (run_num L E a)) by reflexivity.
+      pose proof (truth_value _ _ (tests_nonzero a)) as tested. clear range included.
+      unfold converted in *. destruct a.
+      1: destruct to; [exact tested | exact (literal _) ..].
+      5: destruct to; exact (boolean _).
+      all: destruct to; [exact tested | exact wrapped ..].
   Qed.
 
   (** The semantics gives [result], which is the value of [c], a scalar of the kind [s]. *)

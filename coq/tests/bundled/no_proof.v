@@ -35,9 +35,9 @@ Proof.
   intros [_ proof].
   assert (halting : all_meet (fun id => id) (fun _ _ _ _ => Halted) G) by now intros id [[]].
   specialize (proof _ _ 9%nat halting tt [] emp (Build_memory (fun _ _ => None) 1%positive)).
-  fold (run_main body) in proof. rewrite sepcon_emp in proof.
+  unfold run_main. rewrite sepcon_emp in proof.
   lapply (proof (Forall2_nil _)); [clear proof | repeat constructor; now intros [] i].
-  destruct (run_main body); trivial. unfold safe. rewrite sepcon_emp.
+  destruct run_function; trivial. unfold safe. rewrite sepcon_emp.
   intros (_ & z & (range & positive & _) & [same _]%Forall_inv & _). now exists z.
 Qed.
 
