@@ -16,7 +16,7 @@ pub type Namer<'a> = &'a dyn Fn(&str) -> String;
 
 type Doc = RcDoc<'static>;
 
-const WIDTH: usize = 100;
+const WIDTH: usize = 99;
 /// Code that nests deeper than this is indented no further.
 const MAX_INDENT: usize = 40;
 /// A line may break in a run of this many closing parentheses.

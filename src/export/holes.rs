@@ -39,11 +39,14 @@ impl Representation<'_> {
         parameters.filter(|(at, _)| ![self.value, self.address].contains(at)).map(|(_, var)| var)
     }
 
-    /// `partialT(rep, fun t => context, root, hole)`.
-    pub fn partial(&self, context: Term, root: Term, hole: Term) -> Term {
+    /// `fun t p => rep(t, p)`.
+    fn function(&self) -> Term {
         let vars = [Var::fresh("t", self.value_sort().clone()), self.address_variable("p")];
-        let rep = Term::bind_all(Binder::Lambda, &vars, self.at(vars[0].term(), vars[1].term()));
-        Term::app(Op::Partial, [rep, context, root, hole])
+        Term::bind_all(Binder::Lambda, &vars, self.at(vars[0].term(), vars[1].term()))
+    }
+
+    pub fn partial(&self, context: Term, root: Term, hole: Term) -> Term {
+        Term::app(Op::Partial, [self.function(), context, root, hole])
     }
 }
 
@@ -52,8 +55,7 @@ pub fn theory(scope: &mut Scope) -> Vec<Theorem> {
     let mut theorems = vec![];
     for rep in representations(scope.module) {
         let generic = general_laws(rep).map(|(suffix, variables, statement)| {
-            let proof = Tactic::new("intros").then(Tactic::new(format!("apply partialT_{suffix}")));
-            (format!("hole_{suffix}"), variables, statement, Script::from(proof))
+            (format!("hole_{suffix}"), variables, statement, general_proof(scope, rep, suffix))
         });
         let layers = layers(scope.module, rep).into_iter().map(|layer| {
             let proof = layer_proof(scope, &layer);
@@ -100,6 +102,19 @@ fn general_laws(rep: Representation) -> [(&'static str, Vec<Var>, Term); 3] {
             partial(of_t(around(&p, around(&q, t.term()))), &root, &hole),
         ),
     ]
+}
+
+fn general_proof(scope: &mut Scope, rep: Representation, suffix: &str) -> Script {
+    scope.nested(|scope| {
+        let others: Vec<_> = rep.other_parameters().map(|var| scope.bind(&var)).collect();
+        let mut proof = Script::new();
+        if !others.is_empty() {
+            proof.push(Tactic::new("intros").words(others));
+        }
+        let law = Expr::call(&*format!("partialT_{suffix}"), [scope.term(&rep.function())]);
+        proof.push(Tactic::new("exact").term(law));
+        proof
+    })
 }
 
 fn layer_proof(scope: &Scope, layer: &Layer) -> Script {

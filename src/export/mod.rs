@@ -16,3 +16,6 @@ mod templates;
 mod terms;
 
 pub use file::{CoqFile, Goal, Options, assemble};
+
+#[cfg(test)]
+mod tests;

@@ -252,7 +252,7 @@ impl<'s, 'a> Printer<'s, 'a> {
             Op::Construct(constructor) => self.construction(constructor, parts, place),
             Op::Match(constructors) => self.matching(constructors, parts, place),
             Op::UpdateFunction => self.call_placed(
-                "update",
+                "update_function",
                 [(&parts[0], Alone), (&parts[1], Known), (&parts[2], Known)],
             ),
 
