@@ -1,7 +1,7 @@
 CARGO ?= cargo
 COQC = $(if $(COQBIN),$(COQBIN)/)coqc
 
-.PHONY: demo test test-install bench lint tools
+.PHONY: demo test test-long test-install bench lint tools
 
 demo: tools
 	$(CARGO) run --quiet --locked -- verify examples/bst.wand
@@ -9,6 +9,11 @@ demo: tools
 # Tests that need VST or clightgen run when those are found, and say so when they are skipped.
 test: tools
 	$(CARGO) test --locked --no-fail-fast
+	if command -v "$${CLIGHTGEN:-clightgen}" >/dev/null; then \
+	  $(CARGO) test --locked --lib clightgen -- --ignored; fi
+
+test-long: tools
+	WAND2COQ_FUZZ_FACTOR=50 $(CARGO) test --locked --release --lib
 
 test-install: tools
 	CARGO='$(CARGO)' bash tests/install.sh

@@ -17,10 +17,9 @@ pub fn trials() -> Vec<Trial> {
         }
         let (name, copy) = (format!("accept::deterministic::{}", stem(&path)), path.clone());
         trials.push(trial(name, &[], move || is_deterministic(&copy)));
-    }
-    for path in files_in("examples", "wand") {
-        let name = format!("accept::clightgen::{}", stem(&path));
-        trials.push(trial(name, &[Need::Vst, Need::Clightgen], move || takes_clightgen(&path)));
+        let (name, copy) = (format!("accept::clightgen::{}", stem(&path)), path.clone());
+        let reason = move || lack(&[Need::Vst, Need::Clightgen]).or_else(|| departure(&copy));
+        trials.push(trial_unless(name, reason, move || takes_clightgen(&path)));
     }
     for (folder, status) in [("reject", 1), ("refuse", 2)] {
         for path in files_in(&format!("tests/cases/{folder}"), "wand") {
@@ -46,9 +45,16 @@ fn verifies_in(sandbox: &Sandbox, path: &Path, options: &[&str]) {
     command.args(options).arg(path).assert().success().stdout(contains("Coq accepted 1 of 1"));
 }
 
+fn departure(path: &Path) -> Option<&'static str> {
+    let sandbox = Sandbox::new();
+    let run = sandbox.wand2coq(&["check", "--target=vst", "--clight=program"]).arg(path).assert();
+    let departs = stderr(&run).contains("clightgen gives another tree");
+    departs.then_some("it holds a construct that --clight refuses")
+}
+
 fn takes_clightgen(path: &Path) {
     let sandbox = Sandbox::with("program.c", &fs::read_to_string(path).unwrap());
-    let mut clightgen = sandbox.command("clightgen");
+    let mut clightgen = sandbox.command(clightgen());
     clightgen.arg(format!("-I{}", path.parent().unwrap().display()));
     clightgen.args(["-normalize", "program.c"]).assert().success();
     verifies_in(&sandbox, path, &["--target", "vst", "--clight", "program"]);

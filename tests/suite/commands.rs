@@ -17,6 +17,7 @@ pub fn trials() -> Vec<Trial> {
         folders_are_searched_and_reported_in_order,
         a_folder_without_programs_is_an_error,
         include_paths_and_macros,
+        clight_refuses_what_clightgen_lowers_otherwise,
         colour_is_for_those_who_want_it,
         a_closed_pipe_is_quiet,
         proving_needs_no_coq,
@@ -92,6 +93,14 @@ fn include_paths_and_macros() {
     sandbox.run(&["check", "a.wand", "-I", "include", "-DHALF=21"]).success();
     sandbox.run(&["-Iinclude", "-D", "HALF=21", "a.wand"]).success();
     sandbox.run(&["check", "a.wand", "-Iinclude", "-DHALF"]).code(1);
+}
+
+fn clight_refuses_what_clightgen_lowers_otherwise() {
+    let program = "//@ ensures true;\nvoid f(int n)\n{\n  switch (n) { case 1: break; }\n}\n";
+    let sandbox = Sandbox::with("a.wand", program);
+    sandbox.run(&["a.wand", "--target", "vst"]).success();
+    let run = sandbox.run(&["a.wand", "--target", "vst", "--clight", "a"]);
+    run.code(2).stdout("").stderr(contains("a.wand:4:").and(contains("without --clight")));
 }
 
 fn colour_is_for_those_who_want_it() {

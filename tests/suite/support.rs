@@ -40,7 +40,7 @@ impl Need {
             sandbox.command(coqc_path()).arg("probe.v").ok().is_ok()
         });
         static HAS_CLIGHTGEN: LazyLock<bool> =
-            LazyLock::new(|| Command::new("clightgen").arg("-version").ok().is_ok());
+            LazyLock::new(|| Command::new(clightgen()).arg("-version").ok().is_ok());
         match self {
             Need::Vst => (!*HAS_VST).then_some("VST is not on Coq's load path"),
             Need::Clightgen => (!*HAS_CLIGHTGEN).then_some("clightgen is not on the PATH"),
@@ -50,8 +50,20 @@ impl Need {
 
 /// A test that fails by panicking, and is skipped with the reason if it lacks what it needs.
 pub fn trial(name: String, needs: &'static [Need], test: impl FnOnce() + Send + 'static) -> Trial {
+    trial_unless(name, || lack(needs), test)
+}
+
+pub fn lack(needs: &[Need]) -> Option<&'static str> {
+    needs.iter().find_map(|need| need.lack())
+}
+
+pub fn trial_unless(
+    name: String,
+    reason_to_skip: impl FnOnce() -> Option<&'static str> + Send + 'static,
+    test: impl FnOnce() + Send + 'static,
+) -> Trial {
     Trial::ignorable_test(name, move || {
-        if let Some(reason) = needs.iter().find_map(|need| need.lack()) {
+        if let Some(reason) = reason_to_skip() {
             return Ok(Completion::ignored_with(reason));
         }
         test();
@@ -80,6 +92,10 @@ pub fn stem(path: &Path) -> String {
 pub fn shared_cache() -> PathBuf {
     let default = || Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache");
     env::var_os("WAND2COQ_CACHE").map_or_else(default, PathBuf::from)
+}
+
+pub fn clightgen() -> OsString {
+    env::var_os("CLIGHTGEN").unwrap_or_else(|| "clightgen".into())
 }
 
 pub fn coqc_path() -> PathBuf {
