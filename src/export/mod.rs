@@ -1,7 +1,7 @@
 //! Writes programs, declarations and proofs as Coq text.
 
 mod bundled;
-mod clight;
+pub mod clight;
 mod contracts;
 mod file;
 mod holes;

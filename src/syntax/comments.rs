@@ -12,7 +12,13 @@ pub fn pieces(text: &str) -> impl Iterator<Item = (usize, &str)> {
             let length = if rest.starts_with("//") {
                 rest.find('\n').unwrap_or(rest.len())
             } else if is_word_character(first) {
-                rest.find(|next| !is_word_character(next)).unwrap_or(rest.len())
+                rest.find(|next| !is_word_character(next) && next != '\'').unwrap_or(rest.len())
+            } else if let [b'\'', b'\\', _, b'\'', ..] | [b'\'', _, b'\'', ..] = rest.as_bytes() {
+                if rest.starts_with("'\\") && rest.as_bytes().get(3) == Some(&b'\'') {
+                    4
+                } else {
+                    3
+                }
             } else {
                 first.len_utf8()
             };
@@ -42,7 +48,7 @@ fn starts_clause(word: &str) -> bool {
 pub fn contract_start(text: &str) -> Option<usize> {
     let rank = |word| ["with", "requires", "ensures"].iter().position(|&clause| clause == word);
     let mut pieces = pieces(text);
-    let mut starts_item = true;
+    let (mut starts_item, mut previous) = (true, "");
     // In a `spec`, the rank of the first clause that can still follow.
     let mut in_spec = None;
     while let Some((at, piece)) = pieces.next() {
@@ -54,10 +60,11 @@ pub fn contract_start(text: &str) -> Option<usize> {
             _ if starts_item => in_spec = (piece == "spec").then_some(0),
             _ => {}
         }
-        if piece == "{" {
+        let opens_tactics = (previous, piece) == ("coq", "{");
+        if opens_tactics {
             skip_braces(text, at, &mut pieces);
         }
-        starts_item = matches!(piece, ";" | "{");
+        (starts_item, previous) = (piece == ";" || opens_tactics, piece);
     }
     None
 }
@@ -100,25 +107,24 @@ pub fn body_parts(text: &str) -> Vec<(PartKind, Range<usize>)> {
             _ => PartKind::Unknown,
         };
         let mut end = start + first.len();
-        let mut take_through = |pieces: &mut dyn Iterator<Item = (usize, &str)>, last: &str| {
-            for (at, piece) in pieces {
-                end = at + piece.len();
-                if piece == last {
+        let mut depth = usize::from(kind == PartKind::Step);
+        let mut in_hints = false;
+        while let Some(&(at, piece)) = pieces.peek() {
+            if kind == PartKind::Step && depth == 0 {
+                in_hints |= piece == "by";
+                if !in_hints || matches!(piece, ";" | "{" | "invariant" | "using") {
                     break;
                 }
             }
-        };
-        match kind {
-            PartKind::Invariant | PartKind::Using => take_through(&mut pieces, ";"),
-            PartKind::Unknown => take_through(&mut pieces, ""),
-            PartKind::Step => {
-                take_through(&mut pieces, "}");
-                if pieces.peek().is_some_and(|&(_, next)| next == "by") {
-                    let in_hints = |&(_, piece): &(usize, &str)| {
-                        !matches!(piece, ";" | "{" | "invariant" | "using")
-                    };
-                    take_through(&mut std::iter::from_fn(|| pieces.next_if(in_hints)), "");
-                }
+            pieces.next();
+            end = at + piece.len();
+            match piece {
+                ";" if matches!(kind, PartKind::Invariant | PartKind::Using) => break,
+                "{" => depth += 1,
+                "(" if in_hints => depth += 1,
+                "}" => depth = depth.saturating_sub(1),
+                ")" if in_hints => depth = depth.saturating_sub(1),
+                _ => {}
             }
         }
         parts.push((kind, start..end));
@@ -156,5 +162,13 @@ mod tests {
             parts,
             ["{ A } by l(x), m", "{ B }", "using s(x := 1);", "invariant I;", "oops"]
         );
+    }
+
+    #[test]
+    fn struct_values_and_characters_end_nothing() {
+        assert_eq!(contract("function f(c) = match (struct s){c == ';'} with end;"), None);
+        let text = "{ t' == (struct s){'}', '\\''} } by l((struct s){1}) invariant c == ';';";
+        let parts: Vec<_> = body_parts(text).into_iter().map(|(_, range)| &text[range]).collect();
+        assert_eq!(parts[1..], ["invariant c == ';';"]);
     }
 }

@@ -3,6 +3,8 @@
 mod check;
 mod lower;
 mod order;
+#[cfg(test)]
+mod tests;
 mod typed;
 
 use std::path::Path;
@@ -12,6 +14,8 @@ use crate::clight::{AnnotationPlace, Function, Implementation, Local, Program};
 use crate::source::{Diagnostic, Sources};
 use crate::syntax::c::parse_unit;
 use crate::syntax::preprocess::{Options, Reader, preprocess};
+
+const MAX_ERRORS: usize = 100;
 
 /// Lowers the functions that are under contract. `read` gives the user's headers.
 ///

@@ -46,6 +46,7 @@ pub fn is_type_keyword(word: &str) -> bool {
             | "_Complex"
             | "__int128"
             | "__builtin_va_list"
+            | "__opaque"
     )
 }
 
@@ -129,6 +130,8 @@ struct Level {
     is_typedef: bool,
     in_initializer: bool,
     in_members: bool,
+    /// Whether what is declared here has less than file scope.
+    is_inner: bool,
     /// How many bindings outlive this level.
     outer_bindings: usize,
     /// The same for the current statement, which may be a `for` or a function's definition.
@@ -187,10 +190,7 @@ impl Classifier {
 
     /// Gives the kind of the token that declares `name`.
     fn declare(&mut self, name: &Name) -> TokenKind {
-        let is_transparent =
-            |level: &Level| matches!(level.nest, Nest::Grouping | Nest::Enumerators);
-        let is_global = self.outer.is_empty()
-            || is_transparent(&self.level) && self.outer[1..].iter().rev().all(is_transparent);
+        let is_global = !self.level.is_inner;
         let kind = if is_global { TokenKind::Word } else { TokenKind::Local };
         let later = if self.level.is_typedef { TokenKind::TypeName } else { kind };
         self.kinds.entry(name.clone()).or_default().push(later);
@@ -249,11 +249,12 @@ impl Classifier {
     }
 
     fn open(&mut self, nest: Nest) {
-        let fresh = Level { nest, outer_bindings: self.bindings.len(), ..Level::default() };
+        let outer_bindings = self.bindings.len();
+        let fresh = Level { nest, outer_bindings, is_inner: true, ..Level::default() };
         let inner = match nest {
             Nest::Grouping => Level { nest, ..self.level },
-            Nest::Members => Level { in_members: true, ..fresh },
-            Nest::Enumerators => Level { has_type: true, ..fresh },
+            Nest::Members => Level { in_members: true, is_inner: self.level.is_inner, ..fresh },
+            Nest::Enumerators => Level { has_type: true, is_inner: self.level.is_inner, ..fresh },
             _ => fresh,
         };
         self.outer.push(std::mem::replace(&mut self.level, inner));

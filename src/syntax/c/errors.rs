@@ -83,7 +83,8 @@ pub fn syntax_error(
     if let Some(name) = would_be_type(&tokens[range.clone()], at - range.start, expected) {
         return unknown_type(name);
     }
-    let wanted = wanted(expected, Some(found));
+    let starts_declaration = previous.is_none() && expected.contains(&Rule::specifiers);
+    let wanted = if starts_declaration { "a declaration" } else { wanted(expected, Some(found)) };
     if found.kind == TokenKind::Annotation {
         let next = tokens.get(at + 1);
         let before_statement = next.is_none_or(|next| {

@@ -1,6 +1,6 @@
 //! The standard headers, for x86-64. They hold the types and macros, spelled so as to give the
 //! trees that GCC's and glibc's give. They declare few functions: only a body under contract is
-//! checked, and it can call no others.
+//! checked, and it can call no others. `__opaque` is a type that such a body may not use.
 
 pub const PREDEFINED: &str = include_str!("include/predefined.h");
 
@@ -22,11 +22,22 @@ pub fn find(name: &str) -> Option<&'static str> {
         "complex.h" => "#define complex _Complex",
         "stdalign.h" => "#define alignas _Alignas\n#define alignof _Alignof",
         "stdnoreturn.h" => "#define noreturn _Noreturn",
-        "setjmp.h" => "typedef struct __jump_buffer jmp_buf[1];",
-        "signal.h" => "typedef int sig_atomic_t;",
-        "float.h" | "math.h" | "tgmath.h" | "fenv.h" | "ctype.h" => "",
-        "locale.h" | "strings.h" | "wchar.h" | "wctype.h" => "#include <stddef.h>",
-        "time.h" | "unistd.h" | "fcntl.h" | "sys/stat.h" | "sys/time.h" => "#include <sys/types.h>",
+        "setjmp.h" => "typedef __opaque jmp_buf;",
+        "signal.h" => "typedef int sig_atomic_t;\ntypedef __opaque sigset_t;",
+        "fenv.h" => "typedef __opaque fenv_t, fexcept_t;",
+        "math.h" => "typedef float float_t;\ntypedef double double_t;",
+        "tgmath.h" => "#include <math.h>",
+        "float.h" | "ctype.h" => "",
+        "locale.h" | "strings.h" => "#include <stddef.h>",
+        "wchar.h" => "#include <stddef.h>\ntypedef unsigned wint_t;\ntypedef __opaque mbstate_t;",
+        "wctype.h" => "#include <wchar.h>",
+        "time.h" => include_str!("include/time.h"),
+        "sys/time.h" => "#include <time.h>\nstruct timeval { __opaque all; };",
+        "sys/stat.h" => "#include <time.h>\nstruct stat { __opaque all; };",
+        "pthread.h" => include_str!("include/pthread.h"),
+        "unistd.h" | "fcntl.h" | "getopt.h" | "sys/mman.h" | "sys/wait.h" => {
+            "#include <sys/types.h>"
+        }
         "malloc.h" => "#include <stdlib.h>",
         _ => return None,
     })

@@ -107,7 +107,7 @@ impl Macros {
                 continue;
             }
             let Some(definition) = self.definitions.get(&token.text).cloned() else {
-                output.push(position_macro(&token, files).unwrap_or(token));
+                output.push(self.with_position(token, files)?);
                 continue;
             };
             if depth == MAX_BRACKET_DEPTH {
@@ -133,6 +133,20 @@ impl Macros {
             pending.extend(replacement.into_iter().rev().map(Pending::Token));
         }
         Ok(output)
+    }
+
+    /// Expands `__LINE__` and `__FILE__`.
+    fn with_position(&mut self, name: Token, files: &Sources) -> Result<Token, Diagnostic> {
+        let (kind, text) = match name.spelling() {
+            "__LINE__" => {
+                let (line, column) = files.line_and_column(name.span);
+                self.spend(column / 256, name.span)?;
+                (TokenKind::Number, line.to_string())
+            }
+            "__FILE__" => (TokenKind::String, quoted(&files.file(name.span.file).name)),
+            _ => return Ok(name),
+        };
+        Ok(Token { kind, text: text.into(), ..name })
     }
 
     fn next(&mut self, pending: &mut Vec<Pending>) -> Option<Token> {
@@ -273,15 +287,6 @@ impl Macros {
         }
         Ok(output)
     }
-}
-
-fn position_macro(name: &Token, files: &Sources) -> Option<Token> {
-    let (kind, text) = match name.spelling() {
-        "__LINE__" => (TokenKind::Number, files.line_and_column(name.span).0.to_string()),
-        "__FILE__" => (TokenKind::String, quoted(&files.file(name.span.file).name)),
-        _ => return None,
-    };
-    Some(Token::new(kind, text.into(), name.span))
 }
 
 fn quoted(text: &str) -> String {

@@ -140,8 +140,8 @@ impl Preprocessor<'_> {
             let length = 1 + rest[1..].iter().position(ends).unwrap_or(rest.len() - 1);
             let (tokens, after) = rest.split_at(length);
             rest = after;
-            self.macros.spend(length, first.span)?;
             let is_active = open.last().is_none_or(|innermost| innermost.is_active);
+            self.macros.spend(if is_active { length } else { 1 + length / 64 }, first.span)?;
             if !is_directive {
                 if is_active {
                     self.text(tokens)?;

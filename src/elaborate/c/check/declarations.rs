@@ -1,8 +1,10 @@
 //! Declarations of types and variables, at file level and in blocks.
 
-use super::{Checked, Checker, Entity, Object, Refusal, invalid};
+use super::{Checked, Checker, Entity, Object, Refusal, invalid, unsupported};
 use crate::clight::Type;
-use crate::elaborate::c::typed::{Qualified, Statement, StatementKind, Term, TermKind, Variable};
+use crate::elaborate::c::typed::{
+    Qualified, Statement, StatementKind, Term, TermKind, Variable, pointer_to,
+};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::c::tree::{Declaration, Expr, Identifier, InitDeclarator, Specifiers};
 
@@ -62,7 +64,7 @@ impl Checker<'_> {
         if self.namer.claim_symbol(&name.name) {
             let message =
                 format!("clightgen renames `{}`, which shares a name with a type", name.name);
-            self.program.departures.push(Diagnostic::new(name.span, message));
+            self.depart(name.span, message);
         }
         self.linked.insert(name.name.clone(), entity);
     }
@@ -126,6 +128,19 @@ impl Checker<'_> {
         Ok(())
     }
 
+    fn allocate(&mut self, name: &Identifier, ty: Qualified, is_register: bool) -> Checked<usize> {
+        self.spend(1, name.span)?;
+        self.function.variables.push(Variable {
+            source_name: name.name.clone(),
+            name: name.name.clone(),
+            is_register,
+            is_exposed: ty.ty.scalar().is_none(),
+            ty,
+            span: name.span,
+        });
+        Ok(self.function.variables.len() - 1)
+    }
+
     pub fn add_variable(
         &mut self,
         name: &Identifier,
@@ -133,16 +148,7 @@ impl Checker<'_> {
         specifiers: &Specifiers,
     ) -> Checked<usize> {
         self.refuse_redeclaration(name)?;
-        self.spend(1, name.span)?;
-        let index = self.function.variables.len();
-        self.function.variables.push(Variable {
-            source_name: name.name.clone(),
-            name: name.name.clone(),
-            is_register: specifiers.has("register"),
-            is_exposed: ty.ty.scalar().is_none(),
-            ty,
-            span: name.span,
-        });
+        let index = self.allocate(name, ty, specifiers.has("register"))?;
         self.function.visible.push(index);
         self.bind(&name.name, Entity::Local(index));
         Ok(index)
@@ -151,30 +157,59 @@ impl Checker<'_> {
     fn local(
         &mut self,
         name: &Identifier,
-        mut ty: Qualified,
+        ty: Qualified,
         specifiers: &Specifiers,
         initializer: Option<&Expr>,
         span: Span,
     ) -> Checked<Vec<Term>> {
-        match (&ty.ty, initializer) {
-            (Type::Array(element, 0), Some(_)) => self.measure(element, span)?,
-            (whole, _) => self.measure(whole, span)?,
-        };
         let index = self.add_variable(name, ty.clone(), specifiers)?;
-        let mut assignments = Vec::new();
-        let Some(value) = initializer else { return Ok(assignments) };
-        let arrangement = self.arrange(&ty.ty, value)?;
-        if let Type::Array(element, 0) = &ty.ty {
-            ty.ty = Type::Array(element.clone(), arrangement.length);
-            self.measure(&ty.ty, span)?;
-            self.function.variables[index].ty = ty.clone();
+        match initializer {
+            Some(value) => self.initialize_variable(index, value, span),
+            None => self.measure(&ty.ty, span).map(|_| Vec::new()),
         }
-        let target = Term::new(TermKind::Local(index), ty.ty, span);
+    }
+
+    /// An array without a length gets it here.
+    fn initialize_variable(
+        &mut self,
+        index: usize,
+        value: &Expr,
+        span: Span,
+    ) -> Checked<Vec<Term>> {
+        let mut ty = self.function.variables[index].ty.ty.clone();
+        self.measure(if let Type::Array(element, 0) = &ty { element } else { &ty }, span)?;
+        let arrangement = self.arrange(&ty, value)?;
+        if let Type::Array(element, 0) = &ty {
+            ty = Type::Array(element.clone(), arrangement.length);
+            self.measure(&ty, span)?;
+            self.function.variables[index].ty.ty = ty.clone();
+        }
+        let (target, mut assignments) = (Term::new(TermKind::Local(index), ty, span), Vec::new());
         self.initialize(target, &mut Vec::new(), &arrangement, &mut assignments)?;
         if assignments.len() > 1 {
             let values = assignments.iter().filter_map(|assignment| assignment.operands().pop());
             self.function.initializer_lists.push(values.cloned().collect());
         }
         Ok(assignments)
+    }
+
+    /// `(T) { ... }` is `*(hidden = { ... }, &hidden)`.
+    pub fn compound_literal(&mut self, ty: Qualified, list: &Expr, span: Span) -> Checked<Term> {
+        if !self.in_function() {
+            return Err(unsupported(span, "a compound literal outside a function"));
+        }
+        if self.is_unevaluated && !matches!(ty.ty, Type::Array(_, 0)) {
+            return Ok(Term::new(TermKind::Deref(Term::null(span).into()), ty.ty, span));
+        }
+        self.depart(span, "this compound literal is lowered in another way than clightgen's");
+        let index = self.allocate(&Identifier { name: "literal".into(), span }, ty, false)?;
+        let mut operands = self.initialize_variable(index, list, span)?;
+        // Nothing beside the literal can have its address yet.
+        self.function.variables[index].is_exposed = false;
+        let Qualified { ty, constness } = self.function.variables[index].ty.clone();
+        let hidden = Term::new(TermKind::Local(index), ty.clone(), span);
+        operands.push(Term::new(TermKind::AddressOf(hidden.into()), pointer_to(ty.clone()), span));
+        let address = Term::new(TermKind::Comma(operands), pointer_to(ty.clone()), span);
+        Ok(Term { kind: TermKind::Deref(address.into()), ty, constness, span })
     }
 }

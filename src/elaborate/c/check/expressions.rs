@@ -123,11 +123,18 @@ impl Checker<'_> {
     }
 
     pub fn condition(&mut self, expr: &Expr) -> Checked<Term> {
+        if let ExprKind::String(_) = expr.kind {
+            self.depart(expr.span, "this string is replaced by 1, as it is never null");
+            return Ok(Term::int(1, expr.span));
+        }
         let term = self.term(expr)?;
-        match term.ty {
+        match &term.ty {
             Type::Int(_) | Type::Pointer(_) => Ok(term),
-            Type::Array(..) => Err(unsupported(term.span, "an array as a condition")
-                .explained(|error| error.note("an array is never null"))),
+            Type::Array(element, _) => {
+                self.depart(term.span, "this array is cast to a pointer, as VST cannot test one");
+                let pointer = Type::Pointer(element.clone());
+                Ok(term.cast(pointer))
+            }
             _ => self.mismatch("an integer or a pointer", &term),
         }
     }
@@ -287,18 +294,18 @@ impl Checker<'_> {
     }
 
     fn cast(&mut self, name: &TypeName, operand: &Expr, span: Span) -> Checked<Term> {
-        if matches!(operand.kind, ExprKind::Braces(_)) {
-            return Err(unsupported(span, "a compound literal"));
-        }
         let Qualified { ty, constness } = self.type_name(name)?;
+        if matches!(operand.kind, ExprKind::Braces(_)) {
+            return self.compound_literal(Qualified { ty, constness }, operand, span);
+        }
         require_supported(&ty, span)?;
-        let operand = Term { span, ..self.term(operand)? };
+        let operand = self.term(operand)?;
         let operand = match ty {
             Type::Void => operand,
             Type::Int(_) | Type::Pointer(_) => self.converted(operand, &ty)?,
             _ => return invalid(span, format!("nothing can be cast to `{}`", self.describe(&ty))),
         };
-        Ok(Term { constness, ..operand.cast(ty) })
+        Ok(Term { constness, span, ..operand.cast(ty) })
     }
 
     fn call(&mut self, callee: &Expr, arguments: &[Expr], span: Span) -> Checked<Term> {

@@ -14,6 +14,7 @@ mod types;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::naming::Namer;
+use super::MAX_ERRORS;
 use super::typed::{AnnotationSite, Qualified, Routine, Term, Unit, Variable};
 use crate::clight::{AnnotationId, Program, Type};
 use crate::source::{Diagnostic, Name, Span};
@@ -52,6 +53,7 @@ pub fn check_unit(syntax: &TranslationUnit, text: &Preprocessed) -> Result<Unit,
     }
     checker.errors.sort_by_key(|error| error.span);
     checker.errors.dedup();
+    checker.errors.truncate(MAX_ERRORS);
     Err(checker.errors)
 }
 
@@ -182,6 +184,12 @@ impl Checker<'_> {
         self.function.visible.truncate(visible);
         self.function.enclosing.truncate(enclosing);
         result
+    }
+
+    fn depart(&mut self, span: Span, how: impl Into<String>) {
+        if !self.is_unevaluated {
+            self.program.departures.push(Diagnostic::new(span, how));
+        }
     }
 
     /// Counts work that makes the function's tree larger.

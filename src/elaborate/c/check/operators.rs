@@ -34,7 +34,7 @@ impl Checker<'_> {
             | (Type::Pointer(_), Type::Int(IntType::U1)) => return Ok(term),
             (Type::Int(_), Type::Pointer(_)) if is_zero(&term) => return Ok(term),
             (Type::Int(_), Type::Pointer(_)) => "a cast from an integer to a pointer",
-            (Type::Array(..), Type::Int(IntType::U1)) => "an array as a condition",
+            (Type::Array(..), Type::Int(IntType::U1)) => "converting an array to `_Bool`",
             (Type::Pointer(_) | Type::Array(..), Type::Int(_)) => {
                 "a cast from a pointer to an integer"
             }

@@ -86,6 +86,9 @@ fn keyword_type(specifiers: &Specifiers) -> Option<Type> {
         ["float" | "double"] | ["double", "long"] | ["_Complex", ..] => {
             return Some(Type::Unsupported(FLOAT));
         }
+        ["__opaque"] => {
+            return Some(Type::Unsupported("a type whose layout only the C library knows"));
+        }
         ["__int128"] => return Some(Type::Unsupported("`__int128`")),
         ["__builtin_va_list"] => return Some(Type::Unsupported("`va_list`, for varargs,")),
         _ => return None,

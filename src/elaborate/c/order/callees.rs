@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::footprint::{Footprint, base_of, without_offset};
+use super::footprint::{Context, Footprint, base_of, without_offset};
 use crate::clight::{Builtin, Program};
 use crate::elaborate::c::typed::{CheckedBody, Definition, Term, TermKind, Unit};
 use crate::syntax::comments::{contract_start, pieces, words};
@@ -29,6 +29,7 @@ impl Summary {
 /// Few expressions need a summary, so each is computed on demand.
 pub struct Callees<'u> {
     unit: &'u Unit,
+    addressed: &'u FxHashSet<&'u str>,
     /// For each function, whether it returns only null or memory that it has allocated.
     allocators: OnceCell<Vec<bool>>,
     heap_words: OnceCell<FxHashSet<&'u str>>,
@@ -37,9 +38,16 @@ pub struct Callees<'u> {
 }
 
 impl<'u> Callees<'u> {
-    pub fn new(unit: &'u Unit) -> Callees<'u> {
+    pub fn new(unit: &'u Unit, addressed: &'u FxHashSet<&'u str>) -> Callees<'u> {
         let (own, transitive) = Default::default();
-        Callees { unit, allocators: OnceCell::new(), heap_words: OnceCell::new(), own, transitive }
+        Callees {
+            unit,
+            addressed,
+            allocators: OnceCell::new(),
+            heap_words: OnceCell::new(),
+            own,
+            transitive,
+        }
     }
 
     pub fn summary(&mut self, routine: usize) -> Rc<Summary> {
@@ -80,7 +88,8 @@ impl<'u> Callees<'u> {
             Definition::Checked(body) => {
                 let allocators = self.allocators.get_or_init(|| allocators(self.unit));
                 let fresh = fresh_pointers(body, allocators);
-                let mut scan = Scan { body, fresh: &fresh, summary: &mut summary };
+                let context = Context { body, addressed: self.addressed };
+                let mut scan = Scan { context, fresh: &fresh, summary: &mut summary };
                 body.statement.for_each_term(&mut |term, _| scan.value(term));
             }
         }
@@ -90,7 +99,7 @@ impl<'u> Callees<'u> {
 
 /// Gathers a body's uses of memory other than its own variables and its own new blocks.
 struct Scan<'a> {
-    body: &'a CheckedBody,
+    context: Context<'a>,
     fresh: &'a [bool],
     summary: &'a mut Summary,
 }
@@ -110,7 +119,7 @@ impl Scan<'_> {
         match &term.kind {
             _ if term.is_lvalue() => {
                 if self.is_shared(term) {
-                    self.summary.footprint.read(term, self.body);
+                    self.summary.footprint.read(term, self.context);
                 }
                 return self.address(term);
             }
@@ -121,7 +130,7 @@ impl Scan<'_> {
             | TermKind::PostIncrement(_, target)
                 if self.is_shared(target) =>
             {
-                self.summary.footprint.write(target, self.body);
+                self.summary.footprint.write(target, self.context);
             }
             _ => {}
         }

@@ -5,17 +5,23 @@ mod callees;
 mod footprint;
 
 use self::callees::Callees;
-use self::footprint::{Footprint, Place};
-use super::typed::{CheckedBody, Definition, Term, TermKind, Unit};
+use self::footprint::{Context, Footprint, Place, addressed_names, base_of, without_offset};
+use super::MAX_ERRORS;
+use super::typed::{Definition, Term, TermKind, Unit};
 use crate::clight::BinaryOp;
 use crate::source::{Diagnostic, Span};
 
+/// Pairs of accesses that are compared in one function.
+const MAX_COMPARISONS: usize = 5_000_000;
+
 pub fn refuse_order_dependence(unit: &Unit) -> Result<(), Vec<Diagnostic>> {
-    let mut callees = Callees::new(unit);
+    let addressed = &addressed_names(unit);
+    let mut callees = Callees::new(unit, addressed);
     let mut errors = Vec::new();
     for routine in &unit.routines {
         let Definition::Checked(body) = &routine.definition else { continue };
-        let mut analysis = Analysis { body, callees: &mut callees };
+        let context = Context { body, addressed };
+        let mut analysis = Analysis { context, callees: &mut callees, comparisons: 0 };
         body.statement.for_each_term(&mut |term, _| errors.extend(analysis.value(term).err()));
         for values in &body.initializer_lists {
             let spans = values.iter().map(|value| value.span);
@@ -25,7 +31,15 @@ pub fn refuse_order_dependence(unit: &Unit) -> Result<(), Vec<Diagnostic>> {
     }
     errors.sort_by_key(|error| error.span);
     errors.dedup();
+    errors.truncate(MAX_ERRORS);
     if errors.is_empty() { Ok(()) } else { Err(errors) }
+}
+
+struct Store {
+    place: Place,
+    /// The local pointer that it goes through.
+    pointer: Option<usize>,
+    span: Span,
 }
 
 /// What evaluating an expression can do.
@@ -33,7 +47,7 @@ pub fn refuse_order_dependence(unit: &Unit) -> Result<(), Vec<Diagnostic>> {
 struct Effects {
     direct: Footprint,
     /// The writes that no sequence point has followed yet.
-    unsettled: Vec<(Place, Span)>,
+    unsettled: Vec<Store>,
     calls: Vec<(usize, Span)>,
     division: Option<Span>,
 }
@@ -61,17 +75,30 @@ fn dependence(whole: Span, first: (Span, &str), second: (Span, &str)) -> Diagnos
 }
 
 struct Analysis<'a, 'u> {
-    body: &'u CheckedBody,
+    context: Context<'u>,
     callees: &'a mut Callees<'u>,
+    comparisons: usize,
 }
 
 impl Analysis<'_, '_> {
+    fn spend(&mut self, comparisons: usize, span: Span) -> Result<(), Diagnostic> {
+        self.comparisons += comparisons;
+        if self.comparisons > MAX_COMPARISONS {
+            return Err(Diagnostic::new(
+                span,
+                "this expression has too many side effects to check its order of evaluation",
+            )
+            .help("split it into statements"));
+        }
+        Ok(())
+    }
+
     fn value(&mut self, term: &Term) -> Result<Effects, Diagnostic> {
         let span = term.span;
         match &term.kind {
             _ if term.is_lvalue() => {
                 let mut effects = self.address(term)?;
-                effects.direct.read(term, self.body);
+                effects.direct.read(term, self.context);
                 Ok(effects)
             }
             TermKind::AddressOf(object) => self.address(object),
@@ -120,7 +147,7 @@ impl Analysis<'_, '_> {
         value: Option<&Term>,
         span: Span,
     ) -> Result<Effects, Diagnostic> {
-        let place = Place::of(target, self.body);
+        let place = Place::of(target, self.context);
         // In `*p = *q = 0`, either order stores the same.
         let mut chained = Vec::new();
         let mut value = value.filter(|_| !place.is_variable());
@@ -128,13 +155,28 @@ impl Analysis<'_, '_> {
             chained.extend((inner.ty == target.ty).then_some(inner.span));
             value = Some(next).filter(|_| inner.ty == target.ty).map(|next| &**next);
         }
-        let mut rivals = operands.unsettled.iter().filter(|(other, _)| other.may_overlap(&place));
-        if let Some(&(_, rival)) = rivals.find(|(_, at)| !chained.contains(at)) {
+        let pointer = match &base_of(target).0.kind {
+            TermKind::Deref(pointer) => match without_offset(pointer).kind {
+                TermKind::Local(index) => Some(index),
+                _ => None,
+            },
+            _ => None,
+        };
+        // CompCert stores last, so `out[(*n)++] = x` has one result even if `n` points into `out`.
+        let mut in_address = Vec::new();
+        target.walk(&mut |part| in_address.push(part.span));
+        let is_rival = |other: &&Store| {
+            other.place.may_overlap(&place)
+                && !chained.contains(&other.span)
+                && (other.pointer == pointer || !in_address.contains(&other.span))
+        };
+        self.spend(operands.unsettled.len() * (1 + in_address.len()), span)?;
+        if let Some(rival) = operands.unsettled.iter().find(is_rival) {
             let again = (target.span, "and this may be the same object");
-            return Err(dependence(span, (rival, "this is changed"), again));
+            return Err(dependence(span, (rival.span, "this is changed"), again));
         }
-        operands.direct.write(target, self.body);
-        operands.unsettled.push((place, target.span));
+        operands.direct.write(target, self.context);
+        operands.unsettled.push(Store { place, pointer, span: target.span });
         Ok(operands)
     }
 
@@ -151,6 +193,7 @@ impl Analysis<'_, '_> {
 
     fn interleaved(&mut self, a: Effects, b: Effects, whole: Span) -> Result<Effects, Diagnostic> {
         for (one, other) in [(&a, &b), (&b, &a)] {
+            self.spend(one.direct.cost_against(&other.direct) + one.calls.len(), whole)?;
             if let Some((changed, used)) = one.direct.disturbs(&other.direct) {
                 let used = (used, "and this may be the same object");
                 return Err(dependence(whole, (changed, "this is changed"), used));
@@ -174,6 +217,7 @@ impl Analysis<'_, '_> {
     ) -> Result<(), Diagnostic> {
         for &(routine, call) in &one.calls {
             let summary = self.callees.summary(routine);
+            self.spend(summary.footprint.cost_against(&other.direct), whole)?;
             let writes = (call, "this call may change memory");
             if let Some((_, used)) = summary.footprint.disturbs(&other.direct) {
                 return Err(dependence(whole, writes, (used, "and this may use it")));
@@ -187,7 +231,9 @@ impl Analysis<'_, '_> {
                 return Err(dependence(whole, stops, (division, "and this may be undefined")));
             }
             for &(rival, second) in other.calls.iter().filter(|_| summary.footprint.has_writes()) {
-                if summary.footprint.disturbs(&self.callees.summary(rival).footprint).is_some() {
+                let rival = &self.callees.summary(rival).footprint;
+                self.spend(summary.footprint.cost_against(rival), whole)?;
+                if summary.footprint.disturbs(rival).is_some() {
                     return Err(dependence(whole, writes, (second, "and this call may use it")));
                 }
             }

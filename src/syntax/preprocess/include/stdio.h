@@ -1,5 +1,6 @@
 #include <stddef.h>
 typedef struct _IO_FILE FILE;
+typedef __opaque fpos_t;
 #define EOF (-1)
 #define BUFSIZ 8192
 #define FILENAME_MAX 4096
