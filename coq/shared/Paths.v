@@ -121,7 +121,8 @@ Proof.
     apply star_mono_r, all_intro. intros w. apply (all_left _ w), wand_mono; [apply entails_refl |].
     apply guard_intro; [| apply entails_refl].
     destruct (Arrays.list_around parts i) as (a & b & _ & E & ->); [lia |].
-    rewrite E, !Zlength_correct, !app_length. reflexivity.
+    rewrite E. generalize (Znth i parts). clear. intros x.
+    induction a; cbn [app]; rewrite !Zlength_cons; congruence.
   - destruct (field_focus p o M fields i parts H) as (rest & Hout & Hback).
     eapply entails_trans; [exact Hout |]. apply star_mono_r, all_intro. intros w.
     apply wand_intro, Hback.
