@@ -80,7 +80,7 @@ impl Elaborator<'_> {
 
         let scope = FunctionScope { function: declared, parameters: &parameters, in_body: false };
         let mut inference =
-            Inference::new(environment, Scope { function: Some(scope), variables: vec![] });
+            Inference::new(environment, Scope { function: Some(scope), ..Scope::default() });
         let locals = inference.bind(&written.ghosts);
         let requires = written.requires.as_ref().map(|it| inference.check(it, &Ty::Heap));
         inference.enter_postcondition(result.clone());
@@ -121,18 +121,26 @@ impl Elaborator<'_> {
         function: usize,
         enclosing: &[AnnotationId],
     ) -> Checked<()> {
+        let names = match written {
+            Statement::Claim { assertion, .. } => head_binders(assertion).0.concat(),
+            Statement::Using { .. } => vec![],
+        };
+        let names = names.into_iter().map(|parameter| parameter.name.name).collect();
+        self.written_binders.insert(self.environment.current, names);
         let own = *self.own_contracts.get(&function).ok_or(vec![])?;
         let module = &self.environment.module;
         let parameters = module.contracts[own].parameters.clone();
         let mut variables = module.contracts[own].ghosts.clone();
+        let mut untyped = Vec::new();
         for id in enclosing {
-            if let Annotation::Claim(claim) = module.annotations.get(id).ok_or(vec![])? {
-                variables.extend(claim.binders.iter().cloned());
+            match module.annotations.get(id) {
+                Some(Annotation::Claim(claim)) => variables.extend(claim.binders.iter().cloned()),
+                _ => untyped.extend_from_slice(self.written_binders.get(id).ok_or(vec![])?),
             }
         }
         let function = &self.environment.program.functions[function];
         let function = Some(FunctionScope { function, parameters: &parameters, in_body: true });
-        let scope = Scope { function, variables };
+        let scope = Scope { function, variables, untyped };
         let annotation = match written {
             Statement::Claim { assertion, hints, span } => {
                 let needs = &mut self.contracts[own];
@@ -167,18 +175,15 @@ impl Elaborator<'_> {
 impl Environment<'_> {
     fn claim(
         &mut self,
-        mut assertion: &Expr,
+        assertion: &Expr,
         hints: &[tree::Hint],
         span: Span,
         scope: Scope,
         needs: &mut ContractNeeds,
     ) -> Checked<Claim> {
         let mut inference = Inference::new(self, scope);
-        let mut locals = Vec::new();
-        while let ExprKind::Bind(Binder::Exists, parameters, body) = &assertion.ungrouped().kind {
-            locals.extend(inference.bind(parameters));
-            assertion = body;
-        }
+        let (groups, assertion) = head_binders(assertion);
+        let locals: Vec<_> = groups.iter().flat_map(|group| inference.bind(group)).collect();
         let assertion = inference.check(assertion, &Ty::Heap);
         let hints = inference.hints(hints);
         let solution = inference.solve()?;
@@ -217,4 +222,14 @@ impl Environment<'_> {
         let values = Lowering::new(self, solution, needs.table.clone()).terms(&values)?;
         Ok(ghosts.into_iter().zip(values).collect())
     }
+}
+
+/// The variables of each `EX` that `assertion` starts with, and what follows them.
+fn head_binders(mut assertion: &Expr) -> (Vec<&[tree::Parameter]>, &Expr) {
+    let mut groups = Vec::new();
+    while let ExprKind::Bind(Binder::Exists, parameters, body) = &assertion.ungrouped().kind {
+        groups.push(&parameters[..]);
+        assertion = body;
+    }
+    (groups, assertion)
 }

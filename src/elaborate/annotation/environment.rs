@@ -165,8 +165,8 @@ impl<'a> Environment<'a> {
                     .label(*declared, "it is declared here")
             }
             (Some(declared), _) => {
-                Diagnostic::new(*span, format!("`{name}` is used before its declaration ends"))
-                    .label(*declared, "it is declared here")
+                Diagnostic::new(*span, format!("`{name}` is not yet declared here"))
+                    .label(*declared, "this is its declaration")
                     .help("an annotation can use only what stands before it")
             }
             (None, Some(similar)) => {

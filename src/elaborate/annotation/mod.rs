@@ -11,6 +11,8 @@ mod globals;
 mod infer;
 mod lower;
 mod structs;
+#[cfg(test)]
+mod tests;
 mod typed;
 mod unifier;
 mod written_types;
@@ -19,8 +21,8 @@ use rustc_hash::FxHashMap;
 
 use crate::clight::{AnnotationId, AnnotationPlace, Program};
 use crate::logic::{Module, Var};
-use crate::source::Diagnostic;
-use crate::syntax::annotation::tree::Declaration;
+use crate::source::{Diagnostic, Name};
+use crate::syntax::annotation::tree::{Contract, Declaration};
 use crate::syntax::annotation::{parse_declarations, parse_statement};
 use environment::Environment;
 
@@ -34,11 +36,12 @@ pub fn elaborate(program: &Program) -> Checked<Module> {
         environment: Environment::new(program),
         contracts: Vec::new(),
         own_contracts: FxHashMap::default(),
+        written_binders: FxHashMap::default(),
         errors: Vec::new(),
     };
     elaborator.file_level();
     elaborator.bodies();
-    let Elaborator { environment, contracts, own_contracts, mut errors } = elaborator;
+    let Elaborator { environment, contracts, own_contracts, mut errors, .. } = elaborator;
     if errors.is_empty() {
         return Ok(globals::finish(environment, contracts, &own_contracts));
     }
@@ -54,6 +57,8 @@ struct Elaborator<'a> {
     contracts: Vec<ContractNeeds>,
     /// From the index of a function to that of its own contract.
     own_contracts: FxHashMap<usize, usize>,
+    /// The names that each parsed annotation in a body binds, even if it has errors.
+    written_binders: FxHashMap<AnnotationId, Vec<Name>>,
     errors: Vec<Diagnostic>,
 }
 
@@ -92,8 +97,7 @@ impl Elaborator<'_> {
             }
             if is_intact && !has_contract && !owners.is_empty() {
                 let span = self.environment.annotation().span;
-                let empty =
-                    crate::syntax::annotation::tree::Contract { span, ..Default::default() };
+                let empty = Contract { span, ..Default::default() };
                 self.attempt(|elaborator| elaborator.own_contracts(&empty, owners));
             }
         }
@@ -129,6 +133,10 @@ impl Elaborator<'_> {
             && let Err(errors) = step(self)
         {
             self.errors.extend(errors);
+            if self.errors.is_empty() {
+                let span = self.environment.annotation().span;
+                self.errors.push(Diagnostic::new(span, "this annotation cannot be used here"));
+            }
         }
     }
 }

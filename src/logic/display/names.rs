@@ -6,16 +6,17 @@ use super::Spelling;
 use crate::logic::{Node, Op, Sort, Term, Var};
 
 /// The words that would not be read back as a variable, or that a variable would hide.
-#[rustfmt::skip]
-const RESERVED: [&str; 25] = [
-    "ALL", "EX", "NULL", "None", "Some", "_", "by", "cons", "else", "emp", "end", "false", "fun",
-    "if", "match", "nil", "old", "sizeof", "then", "true", "with", "int", "long", "char", "struct",
+const RESERVED: [&str; 15] = [
+    "ALL", "EX", "NULL", "None", "Some", "else", "emp", "false", "fun", "if", "match", "sizeof",
+    "then", "true", "with",
 ];
 
 #[derive(Clone, Default)]
 pub struct Names {
     spellings: FxHashMap<Term, Spelling>,
     taken: FxHashSet<String>,
+    /// Names that stand before `(` or after `&`, where a free variable's name does no harm.
+    avoided: FxHashSet<String>,
     /// The names of logical variables, which hide C variables.
     variables: FxHashSet<String>,
 }
@@ -31,12 +32,13 @@ impl Names {
             if let Some(spelling) = (part.loose_binders() == 0).then(|| spell(part)).flatten() {
                 let words = spelling.text.split(|c: char| !is_in_name(c));
                 names.taken.extend(words.map(str::to_string));
+                names.variables.insert(spelling.text.clone());
                 names.spellings.insert(part.clone(), spelling);
                 return false;
             }
             match part.node() {
                 Node::Var(var) | Node::Unknown(var) => free.push((var.clone(), part.clone())),
-                Node::App(op, _) => names.take_names_of(op),
+                Node::App(op, arguments) => names.take_names_of(op, arguments),
                 _ => {}
             }
             true
@@ -44,22 +46,37 @@ impl Names {
         free.sort_by_key(|(var, _)| var.id);
         free.dedup();
         for (var, term) in free {
-            let mark = if term.has_unknowns() { "?" } else { "" };
-            let name = names.unused(&format!("{mark}{}", var.name));
+            let wish = match &*var.name {
+                name if term.has_unknowns() => format!("?{name}"),
+                // Only a C parameter can have such a name.
+                name if RESERVED.contains(&name) => format!("[[{name}]]"),
+                name => name.to_string(),
+            };
+            let is_harmless = !matches!(var.sort, Sort::Function(..));
+            let name = if is_harmless && !names.taken.contains(&wish) {
+                wish
+            } else {
+                names.unused(&wish)
+            };
             names.name(term, name);
         }
         names
     }
 
-    fn take_names_of(&mut self, op: &Op) {
+    fn take_names_of(&mut self, op: &Op, arguments: &[Term]) {
+        let has_arguments = arguments.iter().any(|argument| *argument.sort() != Sort::Globals);
         match op {
+            Op::Call(symbol) if has_arguments => self.avoided.extend([symbol.name.to_string()]),
             Op::Call(symbol) => self.taken.extend([symbol.name.to_string()]),
+            Op::Construct(constructor) if has_arguments => {
+                self.avoided.extend([constructor.name.to_string()]);
+            }
             Op::Construct(constructor) => self.taken.extend([constructor.name.to_string()]),
             Op::Match(constructors) => {
-                self.taken.extend(constructors.iter().map(|case| case.name.to_string()));
+                self.avoided.extend(constructors.iter().map(|case| case.name.to_string()));
             }
-            Op::Global(name) | Op::StackAddress(name) => self.taken.extend([name.to_string()]),
-            _ => self.taken.extend(builtin_name(op).map(str::to_string)),
+            Op::Global(name) | Op::StackAddress(name) => self.avoided.extend([name.to_string()]),
+            _ => self.avoided.extend(builtin_name(op).map(str::to_string)),
         }
     }
 
@@ -67,7 +84,10 @@ impl Names {
         let stem = if wish == "_" || wish.is_empty() { "x" } else { wish };
         let mut name = stem.to_string();
         let mut number = 0;
-        while self.taken.contains(&name) || RESERVED.contains(&&*name) {
+        while self.taken.contains(&name)
+            || self.avoided.contains(&name)
+            || RESERVED.contains(&&*name)
+        {
             number += 1;
             name = format!("{stem}{number}");
         }

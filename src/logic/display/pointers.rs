@@ -146,6 +146,16 @@ impl Printer<'_> {
         self.beside(value, hinted(expected).cloned())
     }
 
+    /// `value` as one of several that a reader gives the one sort `shared`.
+    pub(super) fn alternative(&mut self, value: &Term, shared: &Sort) -> Text {
+        let is_typed = |target: Option<&Type>| target.is_some_and(|it| *it != Type::Void);
+        let found = self.pointee(value);
+        if self.program.is_some() && is_typed(found.as_ref()) && !is_typed(hinted(shared)) {
+            return self.cast(value, &Type::Void);
+        }
+        self.value(value, shared)
+    }
+
     /// `value` where a reader compares it with `other`.
     pub(super) fn compared(&mut self, value: &Term, other: &Term) -> Text {
         self.beside(value, self.pointee(other))

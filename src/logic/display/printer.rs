@@ -35,17 +35,17 @@ pub enum Level {
 pub struct Text {
     text: String,
     level: Level,
-    /// It ends in a binder or an `if`, which would take in whatever follows.
-    is_open: bool,
+    /// The length of a binder or an `if` at its end, which would take in whatever follows.
+    open_end: usize,
 }
 
 impl Text {
     pub fn atom(text: impl Into<String>) -> Text {
-        Text { text: text.into(), level: Level::Atom, is_open: false }
+        Text { text: text.into(), level: Level::Atom, open_end: 0 }
     }
 
     fn open(text: String) -> Text {
-        Text { text, level: Level::Prefix, is_open: true }
+        Text { open_end: text.len(), text, level: Level::Prefix }
     }
 
     pub fn whole(self) -> String {
@@ -58,8 +58,15 @@ impl Text {
 
     /// As an operand of at least `level` that an operator follows.
     pub fn before(self, level: Level) -> String {
-        let is_needed = self.level < level || self.is_open;
-        self.enclosed_if(is_needed).text
+        self.at_least(level).closed().text
+    }
+
+    fn closed(mut self) -> Text {
+        if self.open_end > 0 {
+            self.text.insert(self.text.len() - self.open_end, '(');
+            self.text.push(')');
+        }
+        Text { open_end: 0, ..self }
     }
 
     fn above(self, level: Level) -> Text {
@@ -74,7 +81,7 @@ impl Text {
 
     fn joined(self, level: Level, operator: &str, right: Text) -> Text {
         let text = format!("{} {operator} {}", self.before(level), right.text);
-        Text { text, level, is_open: right.is_open }
+        Text { text, level, open_end: right.open_end }
     }
 
     pub fn left(self, level: Level, operator: &str, right: Text) -> Text {
@@ -121,7 +128,7 @@ impl Printer<'_> {
     fn spelled(&self, term: &Term) -> Option<Text> {
         let text = self.names.spelling(term)?.text.clone();
         let level = if text.starts_with(['&', '-']) { Level::Prefix } else { Level::Atom };
-        Some(Text { text, level, is_open: false })
+        Some(Text { text, level, open_end: 0 })
     }
 
     /// The operator and arguments of `term`, unless it is to be printed as something else.
@@ -139,9 +146,7 @@ impl Printer<'_> {
         if let (Some((level, operator)), [left, right]) = (infix(op), arguments) {
             let (left, right) = (self.text(left), self.text(right));
             return match level {
-                Level::Entailment => {
-                    Text { is_open: false, ..left }.neither(level, operator, right)
-                }
+                Level::Entailment => Text { open_end: 0, ..left }.neither(level, operator, right),
                 _ if level <= Level::List => left.right(level, operator, right),
                 _ => left.left(level, operator, right),
             };
@@ -155,15 +160,15 @@ impl Printer<'_> {
                 self.text(number).prefixed(&format!("({}) ", type_text(&Type::Int(*integer), None)))
             }
             (Op::Ite, [condition, yes, no]) => {
-                let [condition, yes] = [condition, yes].map(|part| self.text(part).text);
-                let no = self.text(no).text;
+                let condition = self.text(condition).text;
+                let [yes, no] = [yes, no].map(|part| self.alternative(part, term.sort()).text);
                 Text::open(format!("if {condition} then {yes} else {no}"))
             }
             (Op::Apply, _) => self.applied(term),
             (Op::Call(symbol), _) => self.call(symbol, arguments),
             (Op::Construct(constructor), _) => self.constructed(term, constructor, arguments),
             (Op::Match(constructors), [scrutinee, arms @ ..]) => {
-                self.cases(constructors, scrutinee, arms)
+                self.cases(constructors, scrutinee, arms, term.sort())
             }
             (Op::Nth, [list, index]) => {
                 let list = self.pinned(list).before(Level::Atom);
@@ -202,11 +207,11 @@ impl Printer<'_> {
                 let [least, greatest] = [integer.least(), integer.greatest()];
                 let number = self.text(number).before(Level::List);
                 let text = format!("{least} <= {number} <= {greatest}");
-                Text { text, level: Level::Comparison, is_open: false }
+                Text { text, level: Level::Comparison, open_end: 0 }
             }
             (Op::And, [there, back]) => match (self.view(there)?, self.view(back)?) {
                 ((Op::Entails, [a, b]), (Op::Entails, [c, d])) if a == d && b == c => {
-                    let left = Text { is_open: false, ..self.text(a) };
+                    let left = Text { open_end: 0, ..self.text(a) };
                     left.neither(Level::Entailment, "-||-", self.text(b))
                 }
                 _ => return None,
@@ -241,10 +246,8 @@ impl Printer<'_> {
             links.push((operator, low, high));
         }
         let mut text = self.text(links[0].1).above(Level::Comparison);
-        for (index, (operator, _, high)) in links.iter().enumerate() {
-            let high = self.text(high);
-            let is_needed = high.is_open && index + 1 < links.len();
-            text = text.left(Level::Comparison, operator, high.enclosed_if(is_needed));
+        for (operator, _, high) in links {
+            text = text.left(Level::Comparison, operator, self.text(high));
         }
         Some(text)
     }
@@ -277,7 +280,7 @@ impl Printer<'_> {
                     Sort::Function(_, rest) => domain(rest),
                     _ => Sort::POINTER,
                 };
-                let [root, hole] = [root, hole].map(|pointer| self.value(pointer, &place));
+                let [root, hole] = [root, hole].map(|pointer| self.alternative(pointer, &place));
                 call_text("partialT", [self.text(rep), self.text(context), root, hole])
             }
             _ => return None,
@@ -346,7 +349,7 @@ impl Printer<'_> {
         };
         let (mut items, mut rest) = (Vec::new(), term);
         while let Some((Op::Construct(_), [head, tail])) = self.view(rest) {
-            items.push(self.value(head, item));
+            items.push(self.alternative(head, item));
             rest = tail;
         }
         if !matches!(self.view(rest), Some((Op::Construct(_), []))) {
@@ -375,6 +378,7 @@ impl Printer<'_> {
         constructors: &[Arc<Constructor>],
         scrutinee: &Term,
         arms: &[Term],
+        result: &Sort,
     ) -> Text {
         let mut text = format!("match {} with", self.pinned(scrutinee).text);
         for (constructor, arm) in constructors.iter().zip(arms) {
@@ -387,7 +391,7 @@ impl Printer<'_> {
             }
             let field = |var: &Var| Text::atom(if body.mentions(var) { &*var.name } else { "_" });
             let pattern = self.constructor_text(constructor, vars.iter().map(field).collect());
-            text += &format!(" | {} => {}", pattern.text, self.text(&body).text);
+            text += &format!(" | {} => {}", pattern.text, self.alternative(&body, result).text);
             self.names.leave(&vars);
         }
         Text::atom(text + " end")
@@ -427,7 +431,8 @@ impl Printer<'_> {
         let (Op::Call(symbol), arguments) = self.view(body)? else { return None };
         let written = arguments.iter().filter(|argument| *argument.sort() != Sort::Globals);
         let is_expansion = written.map(Term::as_var).eq(vars.iter().map(Some));
-        (is_expansion && symbol.role == Role::User).then(|| symbol.name.to_string())
+        (is_expansion && symbol.role == Role::User && !self.names.hides(&symbol.name))
+            .then(|| symbol.name.to_string())
     }
 }
 

@@ -162,6 +162,7 @@ impl Stop<'_> {
         let in_expression = self.follows_expression();
         let advice = match (previous, found) {
             ("forall", _) => "write `ALL x, P`",
+            ("end", _) if self.expects(Rule::end_word) => "an expression is missing before `end`",
             ("exists", _) => "write `EX x, P`",
             ("->", _) if self.expects(Rule::member) => "implication is `==>`",
             (_, "=") if in_expression => "equality is `==`",
@@ -185,7 +186,7 @@ impl Stop<'_> {
                 "a contract stands last in its annotation, directly before its function"
             }
             (_, "int" | "long" | "char" | "unsigned" | "struct" | "void")
-                if self.expects(Rule::parameter) =>
+                if !in_expression && !self.expects(Rule::c_variable) =>
             {
                 "a type follows its variable, as in `p: struct node *`"
             }

@@ -94,7 +94,10 @@ impl Inference<'_> {
         let word = Word { name: name.clone(), span: callee.ungrouped().span };
         // A variable that is no function does not hide one: `length == length(l)`.
         if let Some(variable) = self.logical_variable(&word)
-            && matches!(self.unifier.head(&variable.ty), Ty::Function(..) | Ty::Variable(_))
+            && match self.unifier.head(&variable.ty) {
+                Ty::Variable(_) => !BUILTINS.contains(&&**name),
+                ty => matches!(ty, Ty::Function(..) | Ty::Error),
+            }
         {
             return self.apply(variable, arguments, span);
         }

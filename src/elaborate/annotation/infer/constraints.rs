@@ -244,14 +244,22 @@ impl Inference<'_> {
         true
     }
 
-    fn equation(&mut self, [(left, _), (right, span)]: &[Located; 2], operator: Span) -> bool {
+    fn equation(&mut self, sides: &[Located; 2], operator: Span) -> bool {
+        let [(left, _), (right, _)] = sides;
         match (self.unifier.head(left), self.unifier.head(right)) {
             (Ty::Heap, _) | (_, Ty::Heap) => self.report(self.equated_assertions(operator)),
             (Ty::Prop, Ty::Variable(_)) | (Ty::Variable(_), Ty::Prop) => return false,
             (Ty::Bool | Ty::Prop | Ty::Int, Ty::Bool | Ty::Prop | Ty::Int) => {}
-            _ => self.unify(right, left, *span),
+            _ => self.unify_sides(sides),
         }
         true
+    }
+
+    /// A mismatch is laid to the right side, unless the left one is a `p.f`.
+    pub(super) fn unify_sides(&mut self, [left, right]: &[Located; 2]) {
+        let is_suspect = self.dotted.contains(&left.1) && self.unifier.pointee(&left.0).is_some();
+        let ((found, span), (expected, _)) = if is_suspect { (left, right) } else { (right, left) };
+        self.unify(found, expected, *span);
     }
 
     fn summed(

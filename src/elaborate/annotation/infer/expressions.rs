@@ -266,7 +266,7 @@ impl Inference<'_> {
             let constraint = if is_equation {
                 Constraint::Equation { sides, operator: operator.span }
             } else {
-                self.unify(&right.ty, &left.ty, right.span);
+                self.unify_sides(&sides);
                 Constraint::Ordered { ty: left.ty.clone(), span: left.span }
             };
             self.require(constraint);

@@ -145,6 +145,7 @@ impl Inference<'_> {
             return self.fail(reads_memory(span, &text, &format!("&{text}")));
         }
         let owner = self.infer(owner);
+        self.dotted.insert(span);
         self.field(owner, field, Access::Either, span)
     }
 
@@ -164,7 +165,7 @@ impl Inference<'_> {
         let [text, pointer] = [span, owner.span].map(|span| self.environment.excerpt(span));
         match self.unifier.head(&owner.ty) {
             Ty::Error => failed(span),
-            ty if ty.is_logical() => {
+            Ty::Int | Ty::Bool | Ty::Prop | Ty::Heap | Ty::List(_) | Ty::Data(_) => {
                 let help = "implication is `==>`, and the wand is `-*`";
                 self.fail(
                     Diagnostic::new(span, "`->` does not join facts or assertions").help(help),

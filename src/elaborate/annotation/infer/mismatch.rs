@@ -39,6 +39,9 @@ impl Inference<'_> {
             (Ty::Variable(_), _) | (_, Ty::Variable(_)) => {
                 return Diagnostic::new(span, "the type of this would have to contain itself");
             }
+            (Ty::Pointer(_), _) if self.dotted.contains(&span) => Some(format!(
+                "`{text}` is the field's address; write `{text} |-> v`, and use `v` for its value"
+            )),
             (Ty::Int, Ty::Pointer(_)) if text == "0" => Some("the null pointer is `NULL`".into()),
             (Ty::Int, logical) if logical.is_logical() => Some(format!("write `{text} != 0`")),
             (Ty::Pointer(_), logical) if logical.is_logical() => {
@@ -46,9 +49,6 @@ impl Inference<'_> {
             }
             (Ty::Pointer(_), Ty::Pointer(_)) => {
                 Some("if this is meant, convert it with a cast, as in `(void *) p`".into())
-            }
-            (Ty::Pointer(_), _) if text.contains('.') => {
-                Some(format!("`{text}` is an address; name its value with `{text} |-> v`"))
             }
             (Ty::Function(..), Ty::List(_)) => Some("a function is applied as `f(x)`".into()),
             (Ty::Heap, Ty::Prop) => Some("a definition that owns memory is a `predicate`".into()),

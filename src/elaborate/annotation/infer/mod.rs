@@ -11,7 +11,7 @@ mod mismatch;
 mod names;
 mod patterns;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checked;
 use super::environment::{Environment, declared_twice};
@@ -20,7 +20,7 @@ use super::unifier::{Ty, Unifier};
 use crate::clight::Function;
 use crate::logic::{Binder, Term, Var};
 use crate::source::{Diagnostic, Name, Span};
-use crate::syntax::annotation::tree::{self, Expr, ExprKind, Parameter, Word};
+use crate::syntax::annotation::tree::{self, Comparison, Expr, ExprKind, Parameter, Word};
 use constraints::Constraint;
 
 /// The variables that an annotation sees besides its own.
@@ -29,6 +29,8 @@ pub struct Scope<'a> {
     pub function: Option<FunctionScope<'a>>,
     /// Logical variables, outermost first.
     pub variables: Vec<Var>,
+    /// The variables of enclosing annotations that have errors.
+    pub untyped: Vec<Name>,
 }
 
 #[derive(Clone, Copy)]
@@ -68,6 +70,8 @@ pub struct Inference<'a> {
     declared: Vec<(Ty, Word)>,
     /// For each call that lacks arguments, the error to give if no function is wanted there.
     partial_calls: FxHashMap<Span, String>,
+    /// Where a `p.f` stands, which is easily mistaken for the field's value.
+    dotted: FxHashSet<Span>,
     mentions_globals: bool,
     errors: Vec<Diagnostic>,
     has_failed: bool,
@@ -77,6 +81,7 @@ impl<'a> Inference<'a> {
     pub fn new(environment: &'a Environment<'a>, scope: Scope<'a>) -> Inference<'a> {
         Inference {
             environment,
+            has_failed: !scope.untyped.is_empty(),
             scope,
             recursive: None,
             postcondition: None,
@@ -87,9 +92,9 @@ impl<'a> Inference<'a> {
             waiting: Vec::new(),
             declared: Vec::new(),
             partial_calls: FxHashMap::default(),
+            dotted: FxHashSet::default(),
             mentions_globals: false,
             errors: Vec::new(),
-            has_failed: false,
         }
     }
 
@@ -254,6 +259,7 @@ fn number(value: impl Into<num_bigint::BigInt>, span: Span) -> Typed {
 /// A `_Bool` as the fact that it is not 0. Anything else stays as it is.
 fn flag_as_fact(typed: Typed) -> Typed {
     let Kind::Flag(flag) = typed.kind else { return typed };
-    let kind = Kind::Term(Term::negation(Term::equal(flag, Term::int(0))));
-    Typed { kind, ty: Ty::Prop, span: typed.span }
+    let span = typed.span;
+    let operands = vec![Typed { kind: Kind::Term(flag), ty: Ty::Int, span }, number(0, span)];
+    Typed { kind: Kind::Chain(operands, vec![Comparison::Unequal]), ty: Ty::Prop, span }
 }

@@ -54,6 +54,9 @@ impl Inference<'_> {
             let ty = self.local_type(*local);
             return Some(Typed { kind: Kind::Local(*local), ty, span: *span });
         }
+        if self.scope.untyped.contains(name) {
+            return Some(failed(*span));
+        }
         if let Some(var) = self.scope.variables.iter().rfind(|var| var.name == *name) {
             let ty = Ty::of_sort(&var.sort);
             return Some(Typed { kind: Kind::Term(var.term()), ty, span: *span });
@@ -244,6 +247,7 @@ impl Inference<'_> {
             }
             _ if self.environment.typedef(word).is_some() => {
                 error(&format!("`{name}` is a type, but a value is expected"))
+                    .help(format!("for a cast, write `({name})(value)`"))
             }
             _ => return None,
         })

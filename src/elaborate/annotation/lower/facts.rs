@@ -49,19 +49,13 @@ impl Lowering<'_, '_> {
     }
 
     /// `value`, which has its own sort, in the form wanted.
-    pub(super) fn converted(&mut self, value: Term, form: Form, span: Span) -> Checked<Term> {
+    pub(super) fn converted(&self, value: Term, form: Form, span: Span) -> Checked<Term> {
         match (value.sort(), form) {
             (Sort::Bool, Form::Fact | Form::Condition) => Ok(is_true(value)),
             (Sort::Prop, Form::Condition | Form::Boolean) => {
-                let is_test = value.is(&Op::Not)
-                    && matches!(value.arguments()[0].as_app(), Some((Op::Eq, [number, _])) if *number.sort() == Sort::Int);
-                if !is_test {
-                    let text = self.environment.excerpt(span);
-                    let message = format!("`{text}` is a `prop`, which cannot be decided");
-                    return Err(vec![undecidable(Diagnostic::new(span, message))]);
-                }
-                let is_bool = form == Form::Boolean;
-                Ok(if is_bool { Term::ite(value, boolean(true), boolean(false)) } else { value })
+                let text = self.environment.excerpt(span);
+                let message = format!("`{text}` is a `prop`, which cannot be decided");
+                Err(vec![undecidable(Diagnostic::new(span, message))])
             }
             _ => Ok(value),
         }

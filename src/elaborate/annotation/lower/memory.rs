@@ -12,7 +12,7 @@ use crate::source::{Diagnostic, Name, Span};
 pub fn unknown_pointee(environment: &Environment, span: Span) -> Diagnostic {
     let text = environment.excerpt(span);
     Diagnostic::new(span, format!("the type that `{text}` points to is not known"))
-        .note("a `void *` does not say what it points to")
+        .note("a `void *` does not show it, and nor does a number in the cell")
         .help(format!("give it a type, or convert it with a cast, as in `(int *) {text}`"))
 }
 
