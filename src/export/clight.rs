@@ -276,7 +276,7 @@ impl Printer<'_> {
     fn statement(&self, statement: &Stmt, depth: Depth) -> Doc {
         let expr = |expr| packed(self.expr(expr, depth.inner()));
         let inner = |inner| stacked(self.statement(inner, depth.inner()));
-        let rest = |rest| Some(self.statement(rest, depth.chained()));
+
         match &statement.kind {
             StmtKind::Skip | StmtKind::Annotation(_) => text("Sskip"),
             StmtKind::Joined(branches, _) => self.statement(branches, depth),
@@ -295,8 +295,12 @@ impl Printer<'_> {
                 let signature = Signature { parameters: Vec::new(), result: Type::Void };
                 self.call(None, ASSERT_FAIL, &signature, &[], depth)
             }
-            StmtKind::Sequence(first, second) => {
-                depth.apply("Ssequence".into(), [inner(first)], rest(second))
+            StmtKind::Sequence(first, rest) if matches!(rest.kind, StmtKind::Sequence(..)) => {
+                let rest = self.statement(rest, depth.chained());
+                depth.apply("Ssequence".into(), [inner(first)], Some(rest))
+            }
+            StmtKind::Sequence(first, last) => {
+                depth.apply("Ssequence".into(), [inner(first), inner(last)], None)
             }
             StmtKind::If(test, yes, no) => {
                 depth.apply("Sifthenelse".into(), [expr(test), inner(yes), inner(no)], None)
