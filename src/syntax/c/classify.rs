@@ -181,6 +181,8 @@ impl Classifier {
         token.kind = match previous.map_or("", Token::spelling) {
             "struct" | "union" | "enum" => TokenKind::Tag,
             "." | "->" | "goto" => TokenKind::Member,
+            // An old-style parameter's declaration starts here.
+            ")" if !level.is_typedef => self.kind_of(&token.text),
             _ if level.has_type && !level.in_initializer && level.in_members => TokenKind::Member,
             _ if level.has_type && !level.in_initializer => self.declare(&token.text),
             _ => self.kind_of(&token.text),

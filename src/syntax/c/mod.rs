@@ -16,6 +16,9 @@ use self::tree::{Comment, Expr, External, Item, TypeName};
 use super::token::{Token, TokenKind, closing_bracket};
 use crate::source::{Diagnostic, Span};
 
+/// How far to look for the body of a definition in the style before C89.
+const MAX_OLD_STYLE_TOKENS: usize = 500;
+
 pub struct TranslationUnit {
     pub tokens: Vec<Token>,
     pub externals: Vec<External>,
@@ -54,7 +57,7 @@ fn external(tokens: &[Token], start: usize) -> Result<(External, usize), Diagnos
         has_initializer |= token.is("=");
         if token.is(")")
             && !has_initializer
-            && let Some(open) = body_after(tokens, start, at)
+            && let Some(open) = body_after(tokens, at)
         {
             let input = Input::of(tokens, start..at + 1)?.followed_by("{ ");
             let head = input.parse(Rule::whole_head, build::Builder::head)?;
@@ -73,21 +76,17 @@ fn external(tokens: &[Token], start: usize) -> Result<(External, usize), Diagnos
 }
 
 /// Where the body opens, if the `)` at `close` ends the head of a definition.
-fn body_after(tokens: &[Token], start: usize, close: usize) -> Option<usize> {
+fn body_after(tokens: &[Token], close: usize) -> Option<usize> {
     let next = tokens.get(close + 1)?;
     if next.is("{") {
         return Some(close + 1);
     }
-    // In the old style, the parameters are names and their declarations follow.
-    let mut inside = tokens[start..close].iter().rev().take_while(|token| !token.is("("));
-    let is_old_style = matches!(next.kind, TokenKind::Keyword | TokenKind::TypeName)
-        && inside.next()?.kind == TokenKind::Word
-        && inside.all(|token| token.kind == TokenKind::Word || token.is(","));
-    if !is_old_style {
+    // In the old style, the parameters' declarations come between the `)` and the `{`.
+    if !matches!(next.kind, TokenKind::Keyword | TokenKind::TypeName) {
         return None;
     }
     let stops = |token: &Token| token.is("{") || token.kind == TokenKind::Annotation;
-    let open = close + tokens[close..].iter().take(1000).position(stops)?;
+    let open = close + tokens[close..].iter().take(MAX_OLD_STYLE_TOKENS).position(stops)?;
     (tokens[open].is("{") && tokens[open - 1].is(";")).then_some(open)
 }
 

@@ -30,6 +30,9 @@ pub fn find(name: &str) -> Option<&'static str> {
         "float.h" | "ctype.h" => "",
         "locale.h" | "strings.h" => "#include <stddef.h>",
         "wchar.h" => "#include <stddef.h>\ntypedef unsigned wint_t;\ntypedef __opaque mbstate_t;",
+        "uchar.h" => {
+            "#include <wchar.h>\ntypedef unsigned short char16_t;\ntypedef unsigned char32_t;"
+        }
         "wctype.h" => "#include <wchar.h>",
         "time.h" => include_str!("include/time.h"),
         "sys/time.h" => "#include <time.h>\nstruct timeval { __opaque all; };",

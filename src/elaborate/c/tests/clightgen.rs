@@ -101,7 +101,7 @@ fn words(term: &str) -> Vec<String> {
 /// The functions and the named structs of a Coq file.
 fn definitions(coq: &str) -> BTreeMap<String, Vec<String>> {
     let mut found = BTreeMap::new();
-    for definition in coq.split("Definition ").skip(1) {
+    for definition in format!("\n{coq}").split("\nDefinition ").skip(1) {
         let (head, value) = definition.split_once(":=").unwrap();
         let name = head.split_whitespace().next().unwrap();
         if name.starts_with("f_") {

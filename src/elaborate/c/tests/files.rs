@@ -102,7 +102,7 @@ fn a_function_without_a_contract_may_use_all_of_c() {
         _Static_assert(WIDE == 16, \"\");
         void (*handler(int, void (*)(int)))(int);
         extern int renamed(void) __asm__(\"other\");
-        old(a, b) int a; char *b; { return a; }
+        old(a, b) number a; char *b; { return a; }
         static inline number sum(int n, int m[n][n], ...) {
           va_list all; goto end; __asm__ volatile(\"nop\");
           //@ invariant true;
