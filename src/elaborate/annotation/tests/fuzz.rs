@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{examples, on_deep_stack, run};
+use super::{PRELUDE, examples, on_deep_stack, run};
 use crate::logic::{Annotation, Binder, Module, Node, Op, Sort, Term};
 
 #[rustfmt::skip]
@@ -165,14 +165,8 @@ fn check(text: &str) -> bool {
     run.outcome.is_ok()
 }
 
-fn check_all(texts: impl Iterator<Item = String>) {
-    let mut verdicts = [0, 0];
-    for text in texts {
-        let verdict = std::panic::catch_unwind(|| check(&text));
-        verdicts[usize::from(verdict.unwrap_or_else(|_| panic!("on this file:\n{text}")))] += 1;
-    }
-    println!("refused, accepted: {verdicts:?}");
-    assert!(!verdicts.contains(&0), "the inputs are all alike: {verdicts:?}");
+fn is_accepted(text: &str) -> bool {
+    std::panic::catch_unwind(|| check(text)).unwrap_or_else(|_| panic!("on this file:\n{text}"))
 }
 
 #[test]
@@ -184,7 +178,8 @@ fn mutated_examples() {
             let example = examples[random.usize(..examples.len())].clone();
             (0..random.u32(1..3)).fold(example, |text, _| mutated(&text, &mut random))
         });
-        check_all(mutants.chain(examples.iter().cloned()));
+        assert!(examples.iter().all(|text| is_accepted(text)));
+        assert!(mutants.filter(|text| !is_accepted(text)).count() > 0);
     });
 }
 
@@ -201,39 +196,37 @@ const FORMS: [&str; 46] = [
 ];
 
 #[rustfmt::skip]
-const LEAVES: [&str; 20] = [
-    "x", "x", "x", "x", "y", "y", "y", "y", "p", "u", "flag", "1", "true", "NULL", "emp", "[]", "E",
-    "None", "table", "small",
+const LEAVES: [&str; 18] = [
+    "x", "x", "x", "y", "y", "y", "p", "u", "1", "true", "NULL", "emp", "[]", "E", "None", "table",
+    "small", "u.corner",
 ];
 
-fn expression(random: &mut Rng, depth: u32) -> String {
-    if random.u32(..=depth) == 0 {
-        return LEAVES[random.usize(..LEAVES.len())].to_string();
-    }
-    let mut pieces = FORMS[random.usize(..FORMS.len())].split('#');
-    let first = pieces.next().unwrap().to_string();
-    format!("({})", pieces.fold(first, |text, piece| text + &expression(random, depth - 1) + piece))
+/// The types of `x` and `y` are left to inference wherever `body` uses them.
+fn definition(name: &str, body: &str) -> String {
+    let is_used = |variable: &str| {
+        body.split(|it: char| !it.is_alphabetic() && it != '.').any(|it| it == variable)
+    };
+    let [x, y] = ["x", "y"].map(|it| if is_used(it) { it.to_string() } else { format!("{it}: Z") });
+    format!("/*@ function {name}({x}, {y}, p: struct node *, u: shape) = {body}; @*/\n")
 }
 
+/// Few random expressions are well typed, so each is made of parts that were.
 #[test]
-fn expressions_without_regard_to_types() {
+fn expressions_grown_from_accepted_parts() {
     on_deep_stack(|| {
-        check_all((0..rounds(200)).map(|seed| {
-            let mut random = Rng::with_seed(seed);
-            let body = expression(&mut random, 3);
-            let variables = ["x", "y"].map(|name| {
-                if body.contains(name) { name.to_string() } else { format!("{name}: Z") }
-            });
-            let variables = variables.join(", ");
-            let declaration = match seed % 2 {
-                0 => format!(
-                    "function it({variables}) = {};",
-                    body.replace("flag", "false").replace("(p", "(x").replace("(u", "(y")
-                ),
-                _ => format!("with {variables}, u: shape; ensures {body};"),
-            };
-            let function = if seed % 2 == 0 { "" } else { "void f(struct node *p, bool flag);" };
-            format!("{}/*@ {declaration} @*/ {function}", super::PRELUDE)
-        }));
+        let mut random = Rng::with_seed(0);
+        let mut parts = Vec::from(LEAVES.map(str::to_string));
+        for _ in 0..rounds(300) {
+            let mut pieces = FORMS[random.usize(..FORMS.len())].split('#');
+            let mut body = pieces.next().unwrap().to_string();
+            for piece in pieces {
+                let choices = if random.bool() { LEAVES.len() } else { parts.len() };
+                body = body + &parts[random.usize(..choices)] + piece;
+            }
+            if is_accepted(&format!("{PRELUDE}{}", definition("it", &body))) && body.len() < 200 {
+                parts.push(format!("({body})"));
+            }
+        }
+        assert!(parts.len() > 2 * LEAVES.len(), "too few were accepted");
     });
 }
