@@ -6,7 +6,10 @@ use std::path::{Path, PathBuf};
 use libtest_mimic::Trial;
 use predicates::str::contains;
 
-use crate::support::{Need, Sandbox, TARGETS, files_in, line_of, stdout, stem, trial};
+use crate::support::{
+    Need, Sandbox, TARGETS, clightgen, files_in, lack, line_of, stderr, stdout, stem, trial,
+    trial_unless,
+};
 
 pub fn trials() -> Vec<Trial> {
     let mut trials = Vec::new();
