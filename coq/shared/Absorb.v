@@ -66,9 +66,13 @@ Module Chain.
 
   (** Solves [C = X * ?R] in each way that it can be. *)
   Ltac pick :=
-    lazymatch goal with
-    | |- ?A * _ = ?X * _ => (alike A X; exact eq_refl) + (eapply later; pick)
-    end.
+    let rec among C X advance :=
+      lazymatch C with
+      | ?A * ?R =>
+          (alike A X; advance tt; exact eq_refl)
+          + among R X ltac:(fun _ => advance tt; eapply later)
+      end in
+    lazymatch goal with |- ?C = ?X * _ => among C X ltac:(fun _ => idtac) end.
 
   Ltac known := (multimatch goal with H : _ |- _ => exact H end) + exact eq_refl + exact I.
 

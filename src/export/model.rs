@@ -180,12 +180,15 @@ fn stores_lemma(scope: &mut Scope, layout: Arc<StructLayout>) -> String {
         let address = scope.term(&layout.address(base.term(), field));
         Expr::call("cell_forget", [scope.stores(&field.layout), address, value.clone().into()])
     });
-    let both = |rest, first| {
-        Expr::call("star_mono", std::iter::repeat_n(Expr::hole(), 4).chain([first, rest]))
-    };
     let mut proof = Script::from(Tactic::new("split; [reflexivity |]"));
     proof.push(Tactic::new("intros").word(pointer).word(format!("[{}]", values.join(" "))));
-    proof.push(Tactic::new("exact").terms(fields.rev().reduce(both)));
+    for (index, field) in fields.enumerate() {
+        let holes = std::iter::repeat_n(Expr::hole(), 4);
+        proof.push(match index + 1 == values.len() {
+            true => Tactic::new("exact").term(field),
+            false => Tactic::new("apply").term(Expr::call("star_mono", holes.chain([field]))),
+        });
+    }
     let name = scope.names.of(&Item::OfStruct(layout.tag.clone(), "stores"));
     let layout = Layout::Struct(layout);
     let arguments = [scope.layout(&layout), Expr::number(layout.size()), scope.cell(&layout)];

@@ -275,6 +275,13 @@ impl Expr {
     }
 }
 
+/// A very deep term stops moving right at half the width.
+fn lay_out(doc: Doc, width: usize) -> String {
+    let text = doc.pretty(width).to_string();
+    let excess = |line: &str| (line.len() - line.trim_start().len()).saturating_sub(width / 2);
+    text.lines().map(|line| &line[excess(line)..]).collect::<Vec<_>>().join("\n")
+}
+
 /// Each part after a space if it fits on the line whole, or else on a new line.
 fn fill<'a>(arena: &'a Arena<'a>, parts: impl IntoIterator<Item = Doc<'a>>) -> Doc<'a> {
     arena.concat(parts.into_iter().map(|part| (arena.line() + part.group()).group()))
@@ -438,13 +445,13 @@ impl Tactic {
 
     /// Without a period, in lines of at most `width` columns.
     pub fn text(&self, width: usize) -> String {
-        self.doc(&Arena::new()).pretty(width).to_string()
+        lay_out(self.doc(&Arena::new()), width)
     }
 
     /// The sentence with its period, in lines of at most `width` columns.
     pub fn sentence(&self, width: usize) -> String {
         let arena = Arena::new();
-        (self.doc(&arena) + ".").pretty(width).to_string()
+        lay_out(self.doc(&arena) + ".", width)
     }
 }
 
@@ -452,6 +459,6 @@ impl Expr {
     /// The term alone, in lines of at most `width` columns.
     pub fn text(&self, width: usize) -> String {
         let arena = Arena::new();
-        self.doc(&arena, LOOSEST).pretty(width).to_string()
+        lay_out(self.doc(&arena, LOOSEST), width)
     }
 }
