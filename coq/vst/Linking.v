@@ -1,14 +1,17 @@
 (** What lets Floyd's tactics work on our assertions: [saturate_local] and [valid_pointer] hints for
     cells, and the tactic that proves such hints for a predicate. *)
 From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Scalar Base HeapInterface HeapLaws Library Arrays StructCells.
+From Wand2Coq Require Import Scalar Base HeapInterface HeapLaws Library Arrays DataAt.
 Local Open Scope logic.
 
 Export VST.veric.shares(Ews).
 Export VST.floyd.nested_field_lemmas(field_compatible).
 Export VST.floyd.field_at(data_at).
 
-Ltac struct_cells L values := StructCells.struct_cells L values.
+Export DataAt(
+  int_at_data_at, ptr_at_data_at, field_at_cell, data_at_cell, data_at_array, malloc_token_parts).
+
+Ltac struct_cells L values := DataAt.struct_cells L values.
 
 Lemma room_local_facts (s : scalar) (p : val) : room s p |-- !! isptr p.
 Proof. eapply andp_left2, derives_trans; [apply bytes_bounds|now apply prop_derives]. Qed.

@@ -6,6 +6,8 @@ Import compcert.lib.Maps.
 Local Open Scope logic.
 
 Export compcert.common.Globalenvs(Genv.globalenv).
+Export compcert.cfrontend.Ctypes(Internal).
+Export (coercions) compcert.cfrontend.Ctypes.
 Export VST.veric.juicy_extspec(OracleKind).
 
 (** * Programs *)
@@ -23,9 +25,6 @@ Definition named_function (name : string) (ty : type) : Clight.fundef :=
       External (EF_external name (signature_of_type parameters result cc)) parameters result cc
   | _ => Internal (mkfunction ty cc_default [] [] [] Sskip)
   end.
-
-Definition prototype_function (spec : ident * funspec) : Clight.fundef :=
-  named_function (string_of_ident (fst spec)) (type_of_funspec (snd spec)).
 
 (** The library functions, as clightgen declares them. *)
 Definition malloc_function : Clight.fundef :=

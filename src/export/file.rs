@@ -1,19 +1,21 @@
 //! A whole Coq file. Each part is made in a scope of its own, so that no edit to one function's
 //! body changes the text of another.
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::contracts::{self, Contracts, Entry, Warrant};
+use super::linking::{self, Linking};
 use super::model::{self, Model};
 use super::names::{Names, c_function, c_identifier};
 use super::scope::Scope;
 use super::sentences::Script;
 use super::syntax::{Expr, Quantifier, Tactic, WIDTH};
 use super::templates::{self, Theorem, from_source};
-use super::{bundled, clight};
+use super::{bundled, clight, vst};
 use crate::clight::{Implementation, Program};
 use crate::logic::{Module, Strategy};
-use crate::source::{Sources, Span};
+use crate::source::{Name, Sources, Span};
 use crate::target::Target;
 
 #[derive(Clone, Debug, Default)]
@@ -50,17 +52,26 @@ struct Parts {
     vst: bool,
     program: ProgramPart,
     model: Model,
+    linking: Linking,
     lemmas: Vec<Theorem>,
     contracts: Contracts,
     subsumptions: Vec<Theorem>,
     bodies: Vec<Theorem>,
-    ending: bundled::Ending,
+    ending: Ending,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Ending {
+    Bundled(bundled::Ending),
+    Vst(vst::Ending),
 }
 
 #[derive(Default, Serialize)]
 struct ProgramPart {
     module: Option<String>,
     identifiers: Vec<String>,
+    anonymous_tags: Vec<String>,
     composites: String,
     functions: Vec<String>,
     variables: String,
@@ -86,41 +97,61 @@ pub fn assemble(
         }
     }
     let lemmas = (0..module.lemmas.len()).map(|index| lemma(scope, index, scripts));
+    let lemmas = lemmas.collect::<Result<_, _>>()?;
+    let imported = options.clight.as_ref().map(|_| vst::needed_identifiers(program));
+    let (linking, ending) = match options.target {
+        Target::Bundled => (Linking::default(), Ending::Bundled(bundled::ending(&entries))),
+        Target::Vst => (
+            linking::linking(scope, imported.as_ref()),
+            Ending::Vst(vst::ending(scope, &entries, bundled::THEOREM)),
+        ),
+    };
     let parts = Parts {
         vst: options.target == Target::Vst,
-        lemmas: lemmas.collect::<Result<_, _>>()?,
-        program: program_part(program, &entries, options),
+        lemmas,
+        program: program_part(program, &entries, options.clight.clone().zip(imported)),
         model: model::model(scope),
+        linking,
         contracts: contracts::contracts(scope, &entries)?,
         subsumptions,
         bodies,
-        ending: bundled::ending(&entries),
+        ending,
     };
     if let Some(fault) = scope.take_fault() {
         return Err(fault);
     }
     let (text, origins) = templates::finish(&templates::render("file", &parts)?);
     let proved = [&parts.model.holes, &parts.lemmas, &parts.subsumptions, &parts.bodies];
-    let mut theorems: Vec<_> = proved.into_iter().flatten().map(|item| item.name.clone()).collect();
-    if !parts.vst {
-        theorems.push(bundled::THEOREM.into());
-    }
+    let proved = proved.into_iter().flatten().chain(parts.linking.theorems());
+    let theorems = proved.map(|item| item.name.clone()).chain([bundled::THEOREM.into()]).collect();
     Ok(CoqFile { text, theorems, origins })
 }
 
-fn program_part(program: &Program, entries: &[Entry], options: &Options) -> ProgramPart {
+/// `import` is the module of clightgen's output, with the identifiers that it is sure to define.
+fn program_part(
+    program: &Program,
+    entries: &[Entry],
+    import: Option<(String, FxHashSet<Name>)>,
+) -> ProgramPart {
     let globals = program.globals.iter().map(|global| {
         format!("({}, {})", c_identifier(&global.name), contracts::bare_type(&global.ty))
     });
     let globals = globals.collect::<Vec<_>>().join("; ");
     let variables =
         Tactic::new(format!("Definition Vprog : varspecs := [{globals}]")).sentence(WIDTH);
-    if let Some(module) = &options.clight {
-        return ProgramPart { module: Some(module.clone()), variables, ..ProgramPart::default() };
-    }
-    let identifiers = clight::identifiers(program).into_iter().map(|name| {
+    let identifiers = clight::identifiers(program).into_iter();
+    let define = |name: Name| {
         templates::definition(&c_identifier(&name), "ident", (&*format!("$\"{name}\"")).into())
-    });
+    };
+    if let Some((module, imported)) = import {
+        return ProgramPart {
+            module: Some(module),
+            identifiers: identifiers.filter(|name| !imported.contains(name)).map(define).collect(),
+            anonymous_tags: vst::anonymous_tags(program, &imported),
+            variables,
+            ..ProgramPart::default()
+        };
+    }
     let functions = entries.iter().filter_map(|Entry { function, warrant, .. }| {
         let (Warrant::Proved { .. }, Implementation::Body(body)) =
             (warrant, &function.implementation)
@@ -133,7 +164,8 @@ fn program_part(program: &Program, entries: &[Entry], options: &Options) -> Prog
     });
     ProgramPart {
         module: None,
-        identifiers: identifiers.collect(),
+        identifiers: identifiers.map(define).collect(),
+        anonymous_tags: vec![],
         composites: clight::composites(&program.structs, &c_identifier),
         functions: functions.collect(),
         variables,

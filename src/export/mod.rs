@@ -7,6 +7,7 @@ mod file;
 mod holes;
 mod laws;
 mod layers;
+mod linking;
 mod model;
 mod names;
 mod scope;
@@ -14,6 +15,7 @@ mod sentences;
 mod syntax;
 mod templates;
 mod terms;
+mod vst;
 
 pub use file::{CoqFile, Goal, Options, assemble};
 

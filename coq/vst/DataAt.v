@@ -77,6 +77,49 @@ Proof.
   destruct compatible as [address _]. now destruct p.
 Qed.
 
+Lemma data_at_cell {cs : compspecs} (t : type) (s : scalar) (v : val) (v' : reptype t) (p : val) :
+  scalar_of t = Some s -> JMeq v v' -> data_at Ews t v' p = cell s p v.
+Proof.
+  intros scalar same. unfold data_at. rewrite (field_at_cell t [] s v v' p scalar same).
+  change (nested_field_offset t []) with 0. rewrite offset_zero.
+  apply pred_ext; [apply andp_left2, derives_refl|]. apply andp_right; [|apply derives_refl].
+  unfold cell. rewrite mapsto_isptr. take_fact. intros [alignment bound]. take_fact. intros address.
+  apply prop_right. destruct p; try contradiction. apply scalar_type in scalar.
+  destruct s as [[]|]; [subst t..|destruct scalar as [target ->]]; repeat split;
+    try exact bound; (eapply align_compatible_rec_by_value; [reflexivity|exact alignment]).
+Qed.
+
+Lemma int_at_data_at {cs : compspecs} (t : integer) (z : Z) (ty : type) (v : reptype ty) (p : val) :
+  scalar_of ty = Some (Integer t) -> JMeq (integer_value t z) v ->
+  int_at t p z = !! in_range t z && data_at Ews ty v p.
+Proof. intros scalar same. now rewrite (data_at_cell _ _ _ _ _ scalar same). Qed.
+
+Lemma ptr_at_data_at {cs : compspecs} (target : type) (p q : val) :
+  ptr_at p q = !! is_pointer_or_null q && data_at Ews (tptr target) q p.
+Proof. now rewrite (data_at_cell (tptr target) Pointer q q p eq_refl (JMeq_refl q)). Qed.
+
+(** * Arrays *)
+
+Lemma data_at_array {cs : compspecs} {A : Type} (t : type) (encode : A -> reptype t)
+    (each : val -> A -> mpred) (l : list A) (p : val) :
+  (forall q x, In x l -> each q x = data_at Ews t (encode x) q) ->
+  field_compatible (tarray t (Zlength l)) [] p ->
+  data_at Ews (tarray t (Zlength l)) (map encode l) p = array each (sizeof t) p l.
+Proof.
+  revert p. induction l as [|x l rest]; intros p same compatible; cbn [array map].
+  - apply data_at_zero_array_eq; reflexivity || apply compatible.
+  - pose proof (Zlength_nonneg l). rewrite Zlength_cons in *.
+    destruct (proj1 (field_compatible_Tarray_split t 1 (Z.succ (Zlength l)) p ltac:(lia)) compatible)
+      as [_ later].
+    change (encode x :: map encode l) with ([encode x] ++ map encode l).
+    rewrite (split2_data_at_Tarray_app 1) by (rewrite ?Zlength_map; reflexivity || lia).
+    assert (next : field_address0 (tarray t (Z.succ (Zlength l))) [ArraySubsc 1] p = offset p (sizeof t)).
+    { rewrite arr_field_address0, Z.mul_1_r by (assumption || lia).
+      symmetry. apply offset_is_offset_val, compatible. }
+    replace (Z.succ (Zlength l) - 1) with (Zlength l) in * by lia. rewrite next in *.
+    rewrite rest, (data_at_singleton_array_eq _ _ (encode x)), same; auto using in_eq, in_cons.
+Qed.
+
 (** * A struct without arrays *)
 
 (** The scalars of a struct and the gaps between them, nested as in VST's [data_at_rec]. *)
@@ -225,21 +268,17 @@ Ltac struct_cells L values :=
 
 (** * Blocks from [malloc] *)
 
-(** The token of one object is the right to free it and its padding. It implies that the address
-    suits any type of that size. *)
-Lemma malloc_token_single (L : layout) (p : val) :
-  malloc_token L p 1
-  = !! (position p + layout_size L < address_limit) && (allocation p (layout_size L) * padding L p).
+(** The token of one object holds the right to free it, and its padding. *)
+Lemma malloc_token_parts {cs : compspecs} (t : type) (L : layout) (p : val) :
+  layout_size L = sizeof t -> complete_legal_cosu_type t = true ->
+  natural_aligned natural_alignment t = true ->
+  malloc_token L p 1 = !! field_compatible t [] p && (allocation p (sizeof t) * padding L p).
 Proof.
-  unfold malloc_token, padding. change (blank (array_layout L 1) p) with (row_of (blank L) (layout_size L) p 1).
-  cbn [layout_size]. rewrite row_one, Z.mul_1_r. f_equal. apply ND_prop_ext. lia.
-Qed.
-
-Lemma allocation_compatible {cs : compspecs} (t : type) (p : val) :
-  complete_legal_cosu_type t = true -> natural_aligned natural_alignment t = true ->
-  position p + sizeof t < address_limit -> allocation p (sizeof t) |-- !! field_compatible t [] p.
-Proof.
-  intros complete natural bound. eapply derives_trans; [apply allocation_bounds|].
-  apply prop_derives. intros (address & alignment & _).
-  apply malloc_compatible_field_compatible; try assumption. now destruct p.
+  intros size complete natural. unfold malloc_token, padding.
+  change (blank (array_layout L 1) p) with (row_of (blank L) (layout_size L) p 1).
+  cbn [layout_size]. rewrite row_one, Z.mul_1_r, size.
+  rewrite (add_andp _ _ (allocation_bounds p (sizeof t))). apply pred_ext; Intros; entailer!.
+  - apply malloc_compatible_field_compatible; try assumption. now destruct p.
+  - match goal with compatible : field_compatible _ _ _ |- _ => destruct compatible as (_ & _ & ? & _) end.
+    now destruct p.
 Qed.
