@@ -234,7 +234,7 @@ impl Expr {
                     let arm = (arena.line() + loose(arm)).nest(4).group();
                     arena.line() + "| " + loose(pattern).nest(4) + " =>" + arm
                 });
-                let head = arena.text("match ") + loose(scrutinee).nest(2) + " with";
+                let head = arena.text("match ") + scrutinee.doc(arena, 98).nest(2) + " with";
                 (head + arena.concat(arms) + arena.line() + "end").group()
             }
             Expr::List(items) => separated(arena, items, ";").brackets(),

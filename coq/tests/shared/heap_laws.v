@@ -99,12 +99,12 @@ Lemma padded_stores : stores_in padded_layout 40 padded_at.
 Proof.
   split; [reflexivity |].
   intros p [c links one two].
-  exact
-    (star_mono _ _ _ _ (cell_forget (int_stores i8 1 eq_refl) (padded_c p) c)
-       (star_mono _ _ _ _
-          (cell_forget (array_stores ptr_stores 2 16 eq_refl) (padded_links p) links)
-          (star_mono _ _ _ _ (cell_forget dense_stores (padded_one p) one)
-             (cell_forget (array_stores dense_stores 2 8 eq_refl) (padded_two p) two)))).
+  apply (star_mono _ _ _ _ (cell_forget (int_stores i8 1 eq_refl) (padded_c p) c)).
+  apply
+    (star_mono _ _ _ _
+       (cell_forget (array_stores ptr_stores 2 16 eq_refl) (padded_links p) links)).
+  apply (star_mono _ _ _ _ (cell_forget dense_stores (padded_one p) one)).
+  exact (cell_forget (array_stores dense_stores 2 8 eq_refl) (padded_two p) two).
 Qed.
 
 Definition get_padded_c (u : struct_padded) : Z := match u with | make_padded c _ _ _ => c end.
