@@ -23,6 +23,9 @@ use crate::source::{Diagnostic, Name, Span};
 use crate::syntax::annotation::tree::{self, Comparison, Expr, ExprKind, Parameter, Word};
 use constraints::Constraint;
 
+/// Finding a name takes time that is linear in them.
+const MAX_VARIABLES: usize = 10_000;
+
 /// The variables that an annotation sees besides its own.
 #[derive(Default)]
 pub struct Scope<'a> {
@@ -75,6 +78,7 @@ pub struct Inference<'a> {
     mentions_globals: bool,
     errors: Vec<Diagnostic>,
     has_failed: bool,
+    is_abandoned: bool,
 }
 
 impl<'a> Inference<'a> {
@@ -95,6 +99,7 @@ impl<'a> Inference<'a> {
             dotted: FxHashSet::default(),
             mentions_globals: false,
             errors: Vec::new(),
+            is_abandoned: false,
         }
     }
 
@@ -118,6 +123,12 @@ impl<'a> Inference<'a> {
     /// Brings `parameters` into scope.
     pub fn bind(&mut self, parameters: &[Parameter]) -> Vec<LocalId> {
         self.accept(check_distinct(parameters.iter().map(|parameter| &parameter.name)));
+        let count = self.scope.variables.len() + self.visible.len();
+        if let Some(extra) = parameters.get(MAX_VARIABLES.saturating_sub(count)) {
+            let message = format!("more than {MAX_VARIABLES} logical variables are in scope here");
+            self.report(Diagnostic::new(extra.name.span, message));
+            self.is_abandoned = true;
+        }
         let bind = |Parameter { name, sort }: &Parameter| {
             let ty = match sort {
                 Some(sort) => self.written(sort),
@@ -210,7 +221,7 @@ impl<'a> Inference<'a> {
 
     /// Whether to stop looking for more errors.
     fn is_hopeless(&self) -> bool {
-        self.errors.len() >= super::MAX_ERRORS || self.unifier.is_exhausted()
+        self.is_abandoned || self.errors.len() >= super::MAX_ERRORS || self.unifier.is_exhausted()
     }
 
     pub fn solve(mut self) -> Checked<Solution> {

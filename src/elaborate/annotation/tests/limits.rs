@@ -55,6 +55,8 @@ fn long_chains_have_a_limit() {
             assert_refused(&predicate(&nested(before, core, after, 5000)), "too long");
         }
         assert_refused(&predicate(&format!("l == [{}0]", "0, ".repeat(5000))), "too long");
+        let names: String = (0..3000).map(|index| format!("x{index} ")).collect();
+        assert_refused(&predicate(&nested(&format!("EX {names}, "), "A", "", 4)), "in scope");
         assert_refused(&predicate(&format!("a == {}", "9".repeat(5000))), "digits");
     });
 }
