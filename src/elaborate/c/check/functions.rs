@@ -100,6 +100,12 @@ impl Checker<'_> {
             (routine.span, routine.position) = (declaration.span, position);
             routine.definition = Definition::Skipped;
             if contracted.contains(&routine.name) {
+                if !self.namer.is_needed(&routine.name) {
+                    self.depart(
+                        declaration.span,
+                        "clightgen drops this function, as no public one uses it",
+                    );
+                }
                 let checked = self.in_scope(|checker| checker.body(index, declarator, body));
                 self.function = FunctionState::default();
                 match checked {

@@ -150,6 +150,10 @@ impl Namer {
         Namer { needed, taken: public.clone(), public, symbols, tags: FxHashSet::default() }
     }
 
+    pub fn is_needed(&self, name: &Name) -> bool {
+        self.needed.contains(&(name.clone(), false))
+    }
+
     pub fn is_taken(&self, name: &str) -> bool {
         self.taken.contains(name)
     }

@@ -86,6 +86,13 @@ fn departures_from_clightgen_are_listed() {
 }
 
 #[test]
+fn a_static_function_that_clightgen_would_drop_is_a_departure() {
+    let helper = "//@ ensures true;\nstatic void helper(void) { }\n";
+    assert_eq!(lower(helper).program().departures.len(), 1);
+    assert_eq!(lower(&format!("{helper}void f(void) {{ helper(); }}")).program().departures, []);
+}
+
+#[test]
 fn binders_are_in_scope_to_the_end_of_their_block() {
     let lowered = lower_body(
         "//@ { A1 }
