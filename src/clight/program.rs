@@ -58,7 +58,7 @@ pub struct Function {
 #[derive(Debug)]
 pub enum Implementation {
     /// A body under contract.
-    Body(Body),
+    Body(Box<Body>),
     /// A body with no contract. It is not lowered.
     Skipped,
     Prototype,

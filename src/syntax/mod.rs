@@ -5,9 +5,8 @@ pub mod c;
 pub mod comments;
 mod decode;
 mod lexer;
-mod limits;
+pub mod limits;
 pub mod preprocess;
 pub mod token;
 
-pub use limits::MAX_FILE_BYTES;
 pub use preprocess::Options;

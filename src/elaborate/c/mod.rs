@@ -61,7 +61,7 @@ fn lower_unit(unit: Unit) -> Program {
                         in_memory: stack.contains(&variable.name),
                     }));
                 }
-                Implementation::Body(body)
+                Implementation::Body(Box::new(body))
             }
         };
         program.functions.push(Function {

@@ -49,7 +49,7 @@ pub enum Definition {
     None,
     Skipped,
     Builtin(Builtin),
-    Checked(CheckedBody),
+    Checked(Box<CheckedBody>),
 }
 
 pub struct CheckedBody {

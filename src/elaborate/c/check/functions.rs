@@ -109,7 +109,9 @@ impl Checker<'_> {
                 let checked = self.in_scope(|checker| checker.body(index, declarator, body));
                 self.function = FunctionState::default();
                 match checked {
-                    Ok(body) => self.routines[index].definition = Definition::Checked(body),
+                    Ok(body) => {
+                        self.routines[index].definition = Definition::Checked(Box::new(body))
+                    }
                     Err(refusal) if self.operations > MAX_FILE_OPERATIONS => return Err(refusal),
                     Err(refusal) => self.errors.push(*refusal.diagnostic),
                 }

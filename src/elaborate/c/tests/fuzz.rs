@@ -7,7 +7,8 @@ use super::{
 };
 use crate::clight::{Implementation, Stmt, StmtKind};
 use crate::export::clight::identifiers;
-use crate::syntax::{MAX_FILE_BYTES, Options};
+use crate::syntax::Options;
+use crate::syntax::limits::MAX_FILE_BYTES;
 
 const FRAGMENTS: &str = "( ) { } [ ] ; , * & = ? : . -> ++ ... # ## \\ \\\n \n \" ' /* */ \
     // //@ /*@ @*/ é ↦ 0 1.5 0x 'a' \"s\" int void struct union enum typedef const static \
