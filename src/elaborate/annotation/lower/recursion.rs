@@ -32,7 +32,8 @@ impl Recursion {
         }
     }
 
-    fn decreasing(&self) -> Checked<usize> {
+    fn decreasing(mut self) -> Checked<usize> {
+        self.calls.sort();
         let mut candidates: Vec<usize> = (0..self.parameters.len()).collect();
         let mut previous = None;
         for (span, smaller) in &self.calls {
@@ -85,7 +86,7 @@ impl Lowering<'_, '_> {
         let body = self.term(body)?;
         let call = Op::Call(symbol.clone());
         let recursion = self.recursion.take().filter(|_| body.any(&mut |part| part.is(&call)));
-        Ok((body, recursion.as_ref().map(Recursion::decreasing).transpose()?))
+        Ok((body, recursion.map(Recursion::decreasing).transpose()?))
     }
 
     pub(super) fn recursive_call(&mut self, arguments: Vec<Term>, span: Span) -> Checked<Term> {
