@@ -27,8 +27,6 @@ pub struct InductionCase<P> {
 /// The proof of what is left of a statement once its leading `ALL`s and `==>`s are introduced.
 #[derive(Debug)]
 pub struct Obligation<P> {
-    /// The statement, before anything is introduced.
-    pub statement: Term,
     pub introduced: Vec<Introduced>,
     pub proof: P,
 }
@@ -56,18 +54,10 @@ pub fn prove_lemma<'a, P, E>(
     if let Some(parameter) = induction {
         return attempt.induction(parameter).map_err(|(_, error)| error);
     }
-    let mut furthest = match attempt.obligation(attempt.facts.clone(), &lemma.statement, hints) {
-        Ok(obligation) => return Ok(LemmaProof::Direct(obligation)),
-        Err(error) => (0, error),
-    };
-    for parameter in induction_candidates(theory, lemma) {
-        match attempt.induction(parameter) {
-            Ok(proof) => return Ok(proof),
-            Err(failure) if failure.0 > furthest.0 => furthest = failure,
-            Err(_) => {}
-        }
-    }
-    Err(furthest.1)
+    // Most attempts fail, so all are first made without the slowest means.
+    let shallow = Attempt { facts: attempt.facts.shallow(), ..attempt };
+    let candidates = induction_candidates(theory, lemma);
+    shallow.any(&candidates).or_else(|_| attempt.any(&candidates))
 }
 
 /// The parameters of a datatype, first those on which most calls in the statement are stuck.
@@ -109,6 +99,21 @@ impl<'a, P, E, S> Attempt<'a, '_, S>
 where
     S: Fn(&Facts<'a>, &Term, &[LemmaHint]) -> Result<P, E>,
 {
+    fn any(&self, candidates: &[usize]) -> Result<LemmaProof<P>, E> {
+        let mut furthest = match self.obligation(self.facts.clone(), &self.lemma.statement, self.hints) {
+            Ok(obligation) => return Ok(LemmaProof::Direct(obligation)),
+            Err(error) => (0, error),
+        };
+        for &parameter in candidates {
+            match self.induction(parameter) {
+                Ok(proof) => return Ok(proof),
+                Err(failure) if failure.0 > furthest.0 => furthest = failure,
+                Err(_) => {}
+            }
+        }
+        Err(furthest.1)
+    }
+
     /// A failure tells how many cases were proved before it.
     fn induction(&self, parameter: usize) -> Result<LemmaProof<P>, (usize, E)> {
         let module = self.facts.theory().module();
@@ -163,7 +168,7 @@ where
                 goal = conclusion.clone();
             } else {
                 let proof = (self.solve)(&facts, &goal, hints)?;
-                return Ok(Obligation { statement: statement.clone(), introduced, proof });
+                return Ok(Obligation { introduced, proof });
             }
         }
     }
