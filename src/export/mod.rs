@@ -3,6 +3,7 @@
 mod bundled;
 pub mod clight;
 mod contracts;
+mod fact_proof;
 mod file;
 mod holes;
 mod laws;

@@ -98,7 +98,7 @@ impl State<'_> {
     /// Proves an atom from a proof of its meaning.
     pub fn folded(&self, equation: &Step, meaning: &Step, atom: &Term) -> Step {
         let name = &equation.conclusion().arguments()[0];
-        self.restate(&law::backward(name, meaning.conclusion()).apply(equation).apply(meaning), atom)
+        self.restate(&law::to_left(name, meaning.conclusion()).apply(equation).apply(meaning), atom)
     }
 
     fn known_equal(&mut self, left: &Term, right: &Term) -> Option<Step> {

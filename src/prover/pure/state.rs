@@ -287,9 +287,9 @@ impl<'a> State<'a> {
         let Some((equation, age)) = atom.meaning.filter(|_| !settled) else { return };
         let (name, meaning) = (&equation.conclusion().arguments()[0], &equation.conclusion().arguments()[1]);
         let unfolded = match (atom.truth, atom.falsity) {
-            (Some(truth), _) => law::forward(name, meaning).apply(&equation).apply(&self.restate(&truth, name)),
+            (Some(truth), _) => law::to_right(name, meaning).apply(&equation).apply(&self.restate(&truth, name)),
             (_, Some(falsity)) => {
-                law::denied(name, meaning).apply(&equation).apply(&self.restate(&falsity, &not(name)))
+                law::not_right(name, meaning).apply(&equation).apply(&self.restate(&falsity, &not(name)))
             }
             _ => return,
         };
@@ -302,7 +302,7 @@ impl<'a> State<'a> {
         let [from, to] = [proof.conclusion(), wanted].map(|fact| if negated { &fact.arguments()[0] } else { fact });
         match (self.graph.id(from), self.graph.id(to)) {
             (Some(a), Some(b)) if a != b => {
-                let transport = if negated { law::denied(from, to) } else { law::forward(from, to) };
+                let transport = if negated { law::not_right(from, to) } else { law::to_right(from, to) };
                 transport.apply(&self.graph.equality(a, b)).apply(proof)
             }
             _ => proof.clone(),
@@ -373,7 +373,7 @@ impl<'a> State<'a> {
                     self.add_clause(Kind::Implication, fact);
                 }
             }
-            Some((Op::Or, [p, q])) => _ = self.learn(law::neither(p, q).apply(fact)),
+            Some((Op::Or, [p, q])) => _ = self.learn(law::neither_side(p, q).apply(fact)),
             Some((Op::Implies, [p, q])) => _ = self.learn(law::not_implied(p, q).apply(fact)),
             Some((Op::Not, [p])) if self.theory.has_decision(p) => {
                 self.learn(law::by_contradiction(p).apply(fact));

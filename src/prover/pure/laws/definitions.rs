@@ -84,7 +84,7 @@ impl State<'_> {
         // A lambda may apply a function of its own class.
         let cost = |member: &Term| if member.is(&Op::UpdateFunction) { 0 } else { RISKY };
         self.for_members(node, 0, cost, |state, member, term| match term.as_app() {
-            Some((Op::UpdateFunction, [f, x, v])) => vec![law::updated(f, x, v, argument)],
+            Some((Op::UpdateFunction, [f, x, v])) => vec![law::updated_at(f, x, v, argument)],
             _ => {
                 let hole = Var::fresh("f", term.sort().clone());
                 let applied = Term::apply(hole.term(), argument.clone());

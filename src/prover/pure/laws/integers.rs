@@ -127,7 +127,7 @@ impl State<'_> {
             for (_, p) in forms.iter().enumerate().filter(is_equation).take(2) {
                 let p = self.arithmetic.term_of(p);
                 let zero = self.arithmetic.entail(&eq(&p, int(0)));
-                laws.extend(zero.map(|zero| law::times(other, &p, &int(0)).apply(&zero)));
+                laws.extend(zero.map(|zero| law::both_times(other, &p, &int(0)).apply(&zero)));
             }
         }
         laws

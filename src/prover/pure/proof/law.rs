@@ -43,11 +43,11 @@ fn domain(function: &Term) -> Sort {
 laws! { "Facts":
     then_branch(; x, c, a, b) = implies(eq(x, ite(c, a, b)), implies(c, eq(x, a)));
     else_branch(; x, c, a, b) = implies(eq(x, ite(c, a, b)), implies(not(c), eq(x, b)));
-    forward(; p, q) = implies(eq(p, q), implies(p, q));
-    backward(; p, q) = implies(eq(p, q), implies(q, p));
-    denied(; p, q) = implies(eq(p, q), implies(not(p), not(q)));
+    to_right(; p, q) = implies(eq(p, q), implies(p, q));
+    to_left(; p, q) = implies(eq(p, q), implies(q, p));
+    not_right(; p, q) = implies(eq(p, q), implies(not(p), not(q)));
     by_contradiction(; p) = implies(not(not(p)), p);
-    neither(; p, q) = implies(not(or(p, q)), and(not(p), not(q)));
+    neither_side(; p, q) = implies(not(or(p, q)), and(not(p), not(q)));
     not_either(; p, q) = implies(not(p), implies(not(q), not(or(p, q))));
     not_implied(; p, q) = implies(not(implies(p, q)), and(not(not(p)), not(q)));
     other_right(; p, q) = implies(or(p, q), implies(not(p), q));
@@ -58,7 +58,7 @@ laws! { "Facts":
     );
     same_fact(p, q) = implies(and(implies(p, q), implies(q, p)), eq(p, q));
     same_function(f, g) = implies(all("x", domain(f), |x| eq(apply(f, x), apply(g, x))), eq(f, g));
-    updated(f, x, v, y) = eq(apply(update_function(f, x, v), y), ite(eq(y, x), v, apply(f, y)));
+    updated_at(f, x, v, y) = eq(apply(update_function(f, x, v), y), ite(eq(y, x), v, apply(f, y)));
 }
 
 /// How many times the size of its type `wrap` adds to a number.
@@ -85,7 +85,7 @@ laws! { "Arithmetic":
 
     product_sign(; a, b) = implies(le(int(0), a), implies(le(int(0), b), le(int(0), mul(a, b))));
     square_sign(a) = le(int(0), mul(a, a));
-    times(c; a, b) = implies(eq(a, b), eq(mul(a, c), mul(b, c)));
+    both_times(c; a, b) = implies(eq(a, b), eq(mul(a, c), mul(b, c)));
 
     quot_rem(a, b) = eq(a, add(mul(b, quot(a, b)), rem(a, b)));
     rem_by_positive(a, b) = implies(lt(int(0), b), and(lt(neg(b), rem(a, b)), lt(rem(a, b), b)));
