@@ -100,10 +100,11 @@ where
     S: Fn(&Facts<'a>, &Term, &[LemmaHint]) -> Result<P, E>,
 {
     fn any(&self, candidates: &[usize]) -> Result<LemmaProof<P>, E> {
-        let mut furthest = match self.obligation(self.facts.clone(), &self.lemma.statement, self.hints) {
-            Ok(obligation) => return Ok(LemmaProof::Direct(obligation)),
-            Err(error) => (0, error),
-        };
+        let mut furthest =
+            match self.obligation(self.facts.clone(), &self.lemma.statement, self.hints) {
+                Ok(obligation) => return Ok(LemmaProof::Direct(obligation)),
+                Err(error) => (0, error),
+            };
         for &parameter in candidates {
             match self.induction(parameter) {
                 Ok(proof) => return Ok(proof),

@@ -13,18 +13,27 @@ pub fn size(scope: &mut Scope, sort: &Sort) -> Expr {
         for constructor in scope.module.constructors(sort) {
             let (mut fields, mut sum) = (vec![], Expr::natural(0));
             for field in &constructor.fields {
-                fields.push(if field == sort { Expr::from(scope.fresh("part")) } else { Expr::hole() });
+                fields.push(if field == sort {
+                    Expr::from(scope.fresh("part"))
+                } else {
+                    Expr::hole()
+                });
                 if let Some(part @ Expr::Name(_)) = fields.last().filter(|_| field == sort) {
                     sum = Expr::call("Nat.add", [Expr::call(size.clone(), [part.clone()]), sum]);
                 }
             }
-            let name = if let Sort::List(_) = sort { constructor.name.clone() } else { scope.constructor(&constructor) };
+            let name = if let Sort::List(_) = sort {
+                constructor.name.clone()
+            } else {
+                scope.constructor(&constructor)
+            };
             arms.push((Expr::call(name, fields), Expr::call("Datatypes.S", [sum])));
         }
         let body = Expr::Match(Box::new(value.clone().into()), arms);
         let function = Expr::bind(Quantifier::Fun, vec![(value, None)], body);
         let ty = Expr::infix(scope.sort(sort), Infix::Arrow, "nat".into());
-        let definition = Tactic::new("fix").word(size).word("1").then(Tactic::new("exact").term(function));
+        let definition =
+            Tactic::new("fix").word(size).word("1").then(Tactic::new("exact").term(function));
         Expr::Ltac(definition).cast(ty)
     })
 }

@@ -36,7 +36,8 @@ impl Writer<'_, '_> {
         let mut found = vec![];
         for premise in premises {
             premise.walk(&mut |step| {
-                let inner = matches!(step.rule(), Rule::Congruence(_)) && !self.names.contains_key(&step.id());
+                let inner = matches!(step.rule(), Rule::Congruence(_))
+                    && !self.names.contains_key(&step.id());
                 found.extend(Some(step).filter(|_| !inner));
                 inner
             });
@@ -51,7 +52,9 @@ impl Writer<'_, '_> {
         while let Some(step) = pending.pop() {
             conjuncts += 1;
             match step.rule() {
-                _ if conjuncts > 2 * MAX_CONJUNCTS || !is_arithmetic(step.conclusion()) => return None,
+                _ if conjuncts > 2 * MAX_CONJUNCTS || !is_arithmetic(step.conclusion()) => {
+                    return None;
+                }
                 _ if self.names.contains_key(&step.id()) => premises.push(step),
                 Rule::Both(first, second) => pending.extend([second, first]),
                 Rule::Linear(facts) => {

@@ -38,7 +38,8 @@ pub fn lemma_script<P>(
                     branches.push(finish(&case.obligation, &others, scope, &mut solve));
                 });
             }
-            let is_recursive = cases.iter().flat_map(|case| &case.fields).any(|field| field.1.is_some());
+            let is_recursive =
+                cases.iter().flat_map(|case| &case.fields).any(|field| field.1.is_some());
             let tactic = Tactic::new(if is_recursive { "induction" } else { "destruct" });
             let mut tactic = tactic.word(subject).word("as").alternatives(patterns);
             if lemma.statement.any(&mut |part| matches!(part.op(), Some(Op::Match(_)))) {
@@ -57,7 +58,8 @@ fn fields(fields: &[(Var, Option<Term>)], scope: &mut Scope) -> Vec<Name> {
     let mut names = vec![];
     for (field, hypothesis) in fields {
         let name = scope.bind(field);
-        let hypothesis = hypothesis.as_ref().map(|fact| scope.assume_as(&format!("IH{name}"), fact));
+        let hypothesis =
+            hypothesis.as_ref().map(|fact| scope.assume_as(&format!("IH{name}"), fact));
         names.extend([name].into_iter().chain(hypothesis));
     }
     names
@@ -79,7 +81,11 @@ fn finish<P>(
             Introduced::Variable(variable) => scope.bind(variable).to_string(),
             Introduced::Premise(conjuncts) => {
                 let names: Vec<Name> = conjuncts.iter().map(|fact| scope.assume(fact)).collect();
-                if names.len() == 1 { names[0].to_string() } else { format!("({})", names.join(" & ")) }
+                if names.len() == 1 {
+                    names[0].to_string()
+                } else {
+                    format!("({})", names.join(" & "))
+                }
             }
         });
     }

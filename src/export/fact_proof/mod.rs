@@ -2,8 +2,8 @@
 //! where it needs a tactic. The tactics are those of coq/shared/Facts.v.
 
 mod cycle;
-mod lemma;
 mod leaves;
+mod lemma;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -68,7 +68,9 @@ impl Writer<'_, '_> {
             return script.push(leaf);
         }
         match step.rule() {
-            Rule::Trivial if step.conclusion().is(&Op::Eq) => script.push(Tactic::new("reflexivity")),
+            Rule::Trivial if step.conclusion().is(&Op::Eq) => {
+                script.push(Tactic::new("reflexivity"))
+            }
             Rule::Fields => {
                 let value = self.scope.term(&step.conclusion().arguments()[0]);
                 script.push(Tactic::new("case").term(value).then(Tactic::new("reflexivity")));
@@ -93,7 +95,9 @@ impl Writer<'_, '_> {
             }
             Rule::Intro(..) | Rule::General(..) => self.introduce(step, script),
             Rule::Cases(split, cases) => self.cases(split, cases, script),
-            Rule::Apply(rule, premise) if self.needs_tactics(premise) && self.states_its_premise(rule) => {
+            Rule::Apply(rule, premise)
+                if self.needs_tactics(premise) && self.states_its_premise(rule) =>
+            {
                 let rule = self.expression(rule, script);
                 script.push(Tactic::new("refine").term(Expr::call(rule, [Expr::hole()])));
                 self.close(premise, script);
@@ -107,7 +111,8 @@ impl Writer<'_, '_> {
 
     /// Whether Coq knows from the term of an implication, and the goal, what its premise is.
     fn states_its_premise(&self, rule: &Step) -> bool {
-        !rule.has_implicit_arguments() || matches!(rule.rule(), Rule::Law("Facts.by_contradiction", _))
+        !rule.has_implicit_arguments()
+            || matches!(rule.rule(), Rule::Law("Facts.by_contradiction", _))
     }
 
     fn introduce(&mut self, mut step: &Step, script: &mut Script) {
@@ -137,8 +142,14 @@ impl Writer<'_, '_> {
         }
         parts.push(step);
         self.share(&parts, script);
-        let holes = parts[1..].iter().fold(Expr::hole(), |rest, _| Expr::call("conj", [Expr::hole(), rest]));
-        script.push(if parts.len() == 2 { Tactic::new("split") } else { Tactic::new("refine").term(holes) });
+        let holes = parts[1..]
+            .iter()
+            .fold(Expr::hole(), |rest, _| Expr::call("conj", [Expr::hole(), rest]));
+        script.push(if parts.len() == 2 {
+            Tactic::new("split")
+        } else {
+            Tactic::new("refine").term(holes)
+        });
         let branch = |part: &&Step| self.subproof(|writer, script| writer.close(part, script));
         script.bullets(parts.iter().map(branch).collect());
     }
@@ -153,7 +164,8 @@ impl Writer<'_, '_> {
         let (mut patterns, mut branches) = (vec![], vec![]);
         for case in cases {
             branches.push(self.subproof(|writer, script| {
-                let variables: Vec<Name> = case.variables.iter().map(|var| writer.scope.bind(var)).collect();
+                let variables: Vec<Name> =
+                    case.variables.iter().map(|var| writer.scope.bind(var)).collect();
                 let hypothesis = writer.name(&case.hypothesis);
                 if let Split::Constructors(_) = split {
                     script.push(Tactic::new("intros").word(&hypothesis));
@@ -165,7 +177,9 @@ impl Writer<'_, '_> {
             }));
         }
         let opening = match split {
-            Split::Constructors(_) => Tactic::new("cases_of").term(subject).then(Tactic::new("intros")),
+            Split::Constructors(_) => {
+                Tactic::new("cases_of").term(subject).then(Tactic::new("intros"))
+            }
             _ => Tactic::new("pose proof").term(subject).word("as"),
         };
         script.push(opening.alternatives(patterns));
@@ -197,7 +211,8 @@ impl Writer<'_, '_> {
         use Rule::*;
         !self.names.contains_key(&step.id())
             && match step.rule() {
-                Given | Assumed | Trivial | Law(..) | Equation(..) | Lemma(_) | Instance(..) | Part(..) => false,
+                Given | Assumed | Trivial | Law(..) | Equation(..) | Lemma(_) | Instance(..)
+                | Part(..) => false,
                 Apply(..) | Context(..) => false,
                 Both(first, second) => self.needs_tactics(first) || self.needs_tactics(second),
                 _ => true,
@@ -227,7 +242,8 @@ impl Writer<'_, '_> {
             None => self.subproof(|writer, script| writer.derive(step, script)),
         };
         let name = self.name(step);
-        let claim = Tactic::new("assert").term(Expr::from(name.clone()).cast(self.scope.term(step.conclusion())));
+        let claim = Tactic::new("assert")
+            .term(Expr::from(name.clone()).cast(self.scope.term(step.conclusion())));
         match proof.as_tactic() {
             Some(tactic) => script.push(claim.by(tactic.clone())),
             None => {
@@ -250,25 +266,42 @@ impl Writer<'_, '_> {
                 [_, _] => Expr::from("eq_refl").cast(self.scope.term(goal)),
                 _ => "I".into(),
             },
-            Rule::Law(name, arguments) => Expr::call(*name, arguments.iter().filter_map(|a| self.argument(a))),
+            Rule::Law(name, arguments) => {
+                Expr::call(*name, arguments.iter().filter_map(|a| self.argument(a)))
+            }
             Rule::Equation(symbol, index, arguments) => {
-                let definition = self.scope.module.definitions.iter().find(|found| found.symbol == *symbol);
-                let matched = definition.and_then(|found| Some(&found.parameters[found.matched_parameter()?]));
-                let constructor = matched.map(|matched| self.scope.module.constructors(&matched.sort).swap_remove(*index));
+                let definition =
+                    self.scope.module.definitions.iter().find(|found| found.symbol == *symbol);
+                let matched = definition
+                    .and_then(|found| Some(&found.parameters[found.matched_parameter()?]));
+                let constructor = matched.map(|matched| {
+                    self.scope.module.constructors(&matched.sort).swap_remove(*index)
+                });
                 let name = self.scope.equation_of(symbol, constructor.as_deref());
-                Expr::call(name, arguments.iter().map(|argument| self.scope.expected_term(argument)))
+                Expr::call(
+                    name,
+                    arguments.iter().map(|argument| self.scope.expected_term(argument)),
+                )
             }
             Rule::Lemma(index) => self.scope.lemma(*index).into(),
-            Rule::Instance(fact, value) => Expr::call(self.expression(fact, script), [self.scope.expected_term(value)]),
+            Rule::Instance(fact, value) => {
+                Expr::call(self.expression(fact, script), [self.scope.expected_term(value)])
+            }
             Rule::Apply(rule, premise) => {
                 let rule = self.expression(rule, script);
                 Expr::call(rule, [self.expression(premise, script)])
             }
-            Rule::Part(whole, index) => Expr::call(["proj1", "proj2"][*index], [self.expression(whole, script)]),
-            Rule::Both(first, second) => Expr::call("conj", [self.expression(first, script), self.expression(second, script)]),
-            Rule::Context(function, equation) => {
-                Expr::call("Logic.f_equal", [self.scope.term(function), self.expression(equation, script)])
+            Rule::Part(whole, index) => {
+                Expr::call(["proj1", "proj2"][*index], [self.expression(whole, script)])
             }
+            Rule::Both(first, second) => Expr::call(
+                "conj",
+                [self.expression(first, script), self.expression(second, script)],
+            ),
+            Rule::Context(function, equation) => Expr::call(
+                "Logic.f_equal",
+                [self.scope.term(function), self.expression(equation, script)],
+            ),
             _ => self.scope.fault(format!("the proof of `{goal}` is out of scope")),
         }
     }

@@ -37,7 +37,9 @@ impl<'a> Branch<'a> {
             Some((Op::Or, sides)) => {
                 (0..2).find_map(|index| Some(self.attempt(&sides[index], 0)?.side(index, goal)))
             }
-            Some((Op::Eq, [a, b])) if self.reach > Reach::Quick && matches!(a.sort(), Sort::List(_)) => {
+            Some((Op::Eq, [a, b]))
+                if self.reach > Reach::Quick && matches!(a.sort(), Sort::List(_)) =>
+            {
                 self.by_elements(a, b)
             }
             _ => self.state.witnesses(goal).into_iter().find_map(|value| {
@@ -75,7 +77,8 @@ impl<'a> Branch<'a> {
     fn by_elements(&mut self, a: &Term, b: &Term) -> Option<Step> {
         let law = law::same_list(a, b);
         let premise = &law.conclusion().arguments()[0];
-        let is_new = self.nesting < MAX_NESTING && self.state.done.add(Done::Attempt(premise.clone()));
+        let is_new =
+            self.nesting < MAX_NESTING && self.state.done.add(Done::Attempt(premise.clone()));
         Some(law.apply(&is_new.then(|| self.attempt(premise, 1))??))
     }
 
@@ -89,7 +92,9 @@ impl<'a> Branch<'a> {
         if graph.term(x).op() != graph.term(y).op() || self.state.conflict.is_some() {
             return None;
         }
-        let mut premises = [graph.equality(a, x), graph.equality(b, y)].map(|step| step.congruence_premises()).concat();
+        let mut premises = [graph.equality(a, x), graph.equality(b, y)]
+            .map(|step| step.congruence_premises())
+            .concat();
         for (&p, &q) in graph.node(x).children.iter().zip(&graph.node(y).children) {
             match self.clone().prove(&eq(graph.term(p), graph.term(q))) {
                 Ok(field) => premises.extend(field.congruence_premises()),
@@ -154,12 +159,15 @@ impl<'a> Branch<'a> {
     pub fn stuck_match(&mut self) -> Option<Split> {
         let theory = self.state.theory;
         let is_match = |op: &Op| match op {
-            Op::Call(symbol) => symbol.role == Role::User && theory.definition(symbol).decreasing.is_none(),
+            Op::Call(symbol) => {
+                symbol.role == Role::User && theory.definition(symbol).decreasing.is_none()
+            }
             _ => matches!(op, Op::Match(_)),
         };
         // A `match` that comes of splitting for another must not be split in turn for ever.
         let graph = &self.state.graph;
-        let nodes = self.waited_for(is_match).filter(|id| graph.node(*id).age.depth < 2 * SPLIT_DEPTH);
+        let nodes =
+            self.waited_for(is_match).filter(|id| graph.node(*id).age.depth < 2 * SPLIT_DEPTH);
         let node = nodes.min_by_key(|id| graph.node(*id).age.depth / SPLIT_DEPTH)?;
         self.constructor_split(node, MAX_MATCH_SPLITS)
     }
@@ -178,7 +186,8 @@ impl<'a> Branch<'a> {
             graph.root(*id) == *id && others.any(|other| graph.class(other).constructor.is_some())
         };
         let compared = (0..graph.len()).rev().filter(is_compared);
-        let sides = goal.arguments().iter().filter(|_| goal.is(&Op::Eq)).filter_map(|side| graph.id(side));
+        let sides =
+            goal.arguments().iter().filter(|_| goal.is(&Op::Eq)).filter_map(|side| graph.id(side));
         let is_finite = |id: &NodeId| {
             let constructors = theory.module().constructors(graph.term(*id).sort());
             constructors.iter().all(|constructor| constructor.fields.is_empty())
@@ -202,7 +211,8 @@ impl<'a> Branch<'a> {
     pub fn unfold_stuck_lists(&mut self) -> bool {
         let graph = &self.state.graph;
         let nodes = self.waited_for(|op| matches!(op, Op::Call(_) | Op::Match(_)));
-        let nodes: Vec<NodeId> = nodes.filter(|id| graph.node(*id).age.depth < SPLIT_DEPTH).collect();
+        let nodes: Vec<NodeId> =
+            nodes.filter(|id| graph.node(*id).age.depth < SPLIT_DEPTH).collect();
         let mut progress = false;
         for node in nodes {
             let age = self.state.graph.node(node).age.deeper(SPLIT_DEPTH);
@@ -219,13 +229,17 @@ pub const SPLIT_DEPTH: u8 = 10;
 
 /// Whether instances of quantified facts could tell more about the term than the model does.
 fn is_applied(term: &Term) -> bool {
-    matches!(term.op(), Some(Op::Call(_) | Op::Apply | Op::Nth | Op::Quot | Op::Append | Op::Sublist))
+    matches!(
+        term.op(),
+        Some(Op::Call(_) | Op::Apply | Op::Nth | Op::Quot | Op::Append | Op::Sublist)
+    )
 }
 
 impl State<'_> {
     /// Whether an equation between two lists is best proved element by element.
     pub fn is_indexed(&self, a: &Term, b: &Term) -> bool {
-        let mut pending: Vec<NodeId> = [a, b].into_iter().filter_map(|side| self.graph.id(side)).collect();
+        let mut pending: Vec<NodeId> =
+            [a, b].into_iter().filter_map(|side| self.graph.id(side)).collect();
         let mut seen = vec![];
         let mut indexed = false;
         while let Some(node) = pending.pop() {
@@ -239,7 +253,9 @@ impl State<'_> {
                     Some(Op::UpdateList | Op::Sublist | Op::Repeat) => indexed = true,
                     _ => {}
                 }
-                pending.extend(member.children.iter().filter(|id| self.graph.term(**id).sort() == a.sort()));
+                pending.extend(
+                    member.children.iter().filter(|id| self.graph.term(**id).sort() == a.sort()),
+                );
             }
         }
         indexed
@@ -250,7 +266,8 @@ impl State<'_> {
         let graph = &self.graph;
         let is_call = |id: &NodeId| {
             let node = graph.node(*id);
-            let has_list = node.term.arguments().iter().any(|part| matches!(part.sort(), Sort::List(_)));
+            let has_list =
+                node.term.arguments().iter().any(|part| matches!(part.sort(), Sort::List(_)));
             matches!(node.term.op(), Some(Op::Call(_) | Op::Apply)) && has_list && !node.redundant
         };
         let mut calls: Vec<NodeId> = (0..graph.len()).rev().filter(is_call).collect();
@@ -260,12 +277,15 @@ impl State<'_> {
         for (at, &x) in calls.iter().enumerate() {
             for &y in calls[..at].iter().filter(|y| graph.term(**y).op() == graph.term(x).op()) {
                 let pairs = graph.term(x).arguments().iter().zip(graph.term(y).arguments());
-                let apart: Vec<_> = pairs.filter(|(a, b)| a.sort() != b.sort() || self.agree(a, b) != Some(true)).collect();
+                let apart: Vec<_> = pairs
+                    .filter(|(a, b)| a.sort() != b.sort() || self.agree(a, b) != Some(true))
+                    .collect();
                 if let [(a, b)] = apart[..]
                     && a.sort() == b.sort()
                     && matches!(a.sort(), Sort::List(_))
                     && self.agree(graph.term(x), graph.term(y)) != Some(true)
-                    && (self.is_indexed(a, b) || self.quantifiers.iter().any(|q| speaks_of_elements(q.fact.conclusion())))
+                    && (self.is_indexed(a, b)
+                        || self.quantifiers.iter().any(|q| speaks_of_elements(q.fact.conclusion())))
                 {
                     rivals.push((a.clone(), b.clone()));
                 }

@@ -50,7 +50,8 @@ impl Clause {
     pub fn disjunction(&self) -> Step {
         match (self.kind, self.fact.conclusion().arguments()) {
             (Kind::Different, [equation]) => {
-                law::less_or_greater(&equation.arguments()[0], &equation.arguments()[1]).apply(&self.fact)
+                law::less_or_greater(&equation.arguments()[0], &equation.arguments()[1])
+                    .apply(&self.fact)
             }
             _ => self.fact.clone(),
         }
@@ -91,7 +92,9 @@ impl State<'_> {
 
     /// Draws what follows from the newest clauses without a case split.
     pub fn settle(&mut self) {
-        self.settle_with(QUICK_TRIALS, false, |state| state.clauses.len().saturating_sub(QUICK_WINDOW));
+        self.settle_with(QUICK_TRIALS, false, |state| {
+            state.clauses.len().saturating_sub(QUICK_WINDOW)
+        });
     }
 
     /// The same, for the clauses from number `first` on.
@@ -115,7 +118,9 @@ impl State<'_> {
                     continue;
                 }
                 trials += 1;
-                if let Some(fact) = self.at_age(clause.age, |state| state.consequence(clause, backward)) {
+                if let Some(fact) =
+                    self.at_age(clause.age, |state| state.consequence(clause, backward))
+                {
                     self.retire(clause);
                     self.at_age(clause.age, |state| state.learn(fact));
                     progress = true;
@@ -162,7 +167,8 @@ impl State<'_> {
             Kind::Implication | Kind::Shortcut => match self.known(clause.sides().0) {
                 Some(premise) => Some(fact.apply(&premise)),
                 None if clause.kind == Kind::Shortcut => None,
-                None => (backward || fact.conclusion().is(&Op::Not)).then(|| self.denied_premise(clause))?,
+                None => (backward || fact.conclusion().is(&Op::Not))
+                    .then(|| self.denied_premise(clause))?,
             },
             Kind::Disjunction => {
                 let [p, q] = fact.conclusion().arguments() else { return None };

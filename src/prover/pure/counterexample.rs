@@ -16,9 +16,11 @@ pub fn counterexample(state: &State, goal: &Term) -> Option<Vec<(Term, BigInt)>>
     }
     let shown = evaluator.unknowns.len();
     let mut reached = variables(goal);
-    let mut rest: Vec<Term> = state.assumptions.iter().flat_map(|fact| operands(fact, &Op::And)).collect();
+    let mut rest: Vec<Term> =
+        state.assumptions.iter().flat_map(|fact| operands(fact, &Op::And)).collect();
     loop {
-        let related: Vec<Term> = rest.extract_if(.., |fact| !variables(fact).is_disjoint(&reached)).collect();
+        let related: Vec<Term> =
+            rest.extract_if(.., |fact| !variables(fact).is_disjoint(&reached)).collect();
         if related.is_empty() {
             break;
         }
@@ -55,7 +57,9 @@ impl Evaluator<'_, '_> {
             (Op::And, [p, q]) => self.holds(p)? && self.holds(q)?,
             (Op::Or, [p, q]) => self.holds(p)? || self.holds(q)?,
             (Op::Implies, [p, q]) => !self.holds(p)? || self.holds(q)?,
-            (Op::Ite, [c, p, q]) => self.holds(c).and_then(|c| self.holds(if c { p } else { q }))?,
+            (Op::Ite, [c, p, q]) => {
+                self.holds(c).and_then(|c| self.holds(if c { p } else { q }))?
+            }
             (Op::Eq, [a, b]) if *a.sort() == Sort::Int => self.value(a)? == self.value(b)?,
             (Op::Lt, [a, b]) => self.value(a)? < self.value(b)?,
             (Op::Le, [a, b]) => self.value(a)? <= self.value(b)?,
@@ -75,7 +79,9 @@ impl Evaluator<'_, '_> {
                 }
                 Some(entry.1)
             }
-            Some((Op::Ite, [c, a, b])) => self.holds(c).and_then(|c| self.value(if c { a } else { b })),
+            Some((Op::Ite, [c, a, b])) => {
+                self.holds(c).and_then(|c| self.value(if c { a } else { b }))
+            }
             Some((op, arguments)) => {
                 let values = arguments.iter().map(|argument| self.value(argument));
                 compute(op, &values.collect::<Option<Vec<_>>>()?)
@@ -89,7 +95,9 @@ impl Evaluator<'_, '_> {
 fn is_unknown(term: &Term) -> bool {
     match term.as_app() {
         Some((Op::Length | Op::Nth | Op::Position | Op::Apply, [whole, ..])) => is_unknown(whole),
-        Some((Op::Call(symbol), [whole])) => matches!(symbol.role, Role::Projection(_)) && is_unknown(whole),
+        Some((Op::Call(symbol), [whole])) => {
+            matches!(symbol.role, Role::Projection(_)) && is_unknown(whole)
+        }
         _ => term.as_var().is_some(),
     }
 }

@@ -101,10 +101,21 @@ fn is_structured(term: &Term) -> bool {
     use Op::*;
     term.as_int().is_some()
         || term.bound_by(Binder::Lambda).is_some()
-        || matches!(term.op(), Some(
-            Construct(_) | UpdateFunction | Null | Offset(_) | Append | Reverse | UpdateList
-            | Sublist | Repeat | BitXor
-        ))
+        || matches!(
+            term.op(),
+            Some(
+                Construct(_)
+                    | UpdateFunction
+                    | Null
+                    | Offset(_)
+                    | Append
+                    | Reverse
+                    | UpdateList
+                    | Sublist
+                    | Repeat
+                    | BitXor
+            )
+        )
 }
 
 impl Graph {
@@ -183,7 +194,8 @@ impl Graph {
         if let Some(id) = known.filter(|id| self.nodes[*id].age <= age) {
             return id;
         }
-        let children: Vec<NodeId> = children_of(term).iter().map(|part| self.add(part, age)).collect();
+        let children: Vec<NodeId> =
+            children_of(term).iter().map(|part| self.add(part, age)).collect();
         let id = known.unwrap_or(self.len());
         self.events.push(Event::Changed(id));
         if known.is_some() {
@@ -202,8 +214,20 @@ impl Graph {
         }
         let constructor = matches!(term.op(), Some(Op::Construct(_))).then_some(id);
         let structured = is_structured(term);
-        self.classes.push(Rc::new(Class { members: vec![id], constructor, structured, ..Class::default() }));
-        self.nodes.push(Node { term: term.clone(), children, age, redundant: false, root: id, edge: None });
+        self.classes.push(Rc::new(Class {
+            members: vec![id],
+            constructor,
+            structured,
+            ..Class::default()
+        }));
+        self.nodes.push(Node {
+            term: term.clone(),
+            children,
+            age,
+            redundant: false,
+            root: id,
+            edge: None,
+        });
         self.ids.insert(term.clone(), id);
         self.file(id);
         id
@@ -212,7 +236,9 @@ impl Graph {
     /// Files the node under its head and the classes of its arguments.
     fn file(&mut self, id: NodeId) {
         let node = &self.nodes[id];
-        let Some(op) = node.term.op().filter(|op| is_congruent(op) && !node.redundant) else { return };
+        let Some(op) = node.term.op().filter(|op| is_congruent(op) && !node.redundant) else {
+            return;
+        };
         let signature = (op.clone(), node.children.iter().map(|child| self.root(*child)).collect());
         match self.signatures.get(&signature).copied() {
             Some(other) if other == id => {}
@@ -274,7 +300,9 @@ impl Graph {
                 if other.structured {
                     let pointers = self.nodes[root].term.sort().is_pointer();
                     let members = changed.members.iter().filter(|_| pointers);
-                    self.events.extend(changed.parents.iter().chain(members).map(|id| Event::Changed(*id)));
+                    self.events.extend(
+                        changed.parents.iter().chain(members).map(|id| Event::Changed(*id)),
+                    );
                 }
             }
         }
@@ -325,7 +353,8 @@ impl Graph {
     ) -> Option<Term> {
         let constructor = self.class(from).constructor.filter(|_| seen.insert(self.root(from)))?;
         let Node { term, children, .. } = &self.nodes[constructor];
-        let mut recursive = children.iter().enumerate().filter(|(_, id)| self.term(**id).sort() == sort);
+        let mut recursive =
+            children.iter().enumerate().filter(|(_, id)| self.term(**id).sort() == sort);
         let (at, inner) = recursive.find_map(|(at, &child)| {
             if self.same(child, target) {
                 pairs.push((child, target));
@@ -355,7 +384,9 @@ impl Graph {
                 up.pop();
                 down.pop();
             }
-            for id in up.into_iter().chain(down.into_iter().rev()).filter(|id| explained.insert(*id)) {
+            for id in
+                up.into_iter().chain(down.into_iter().rev()).filter(|id| explained.insert(*id))
+            {
                 match &self.nodes[id].edge {
                     Some((_, Why::Fact(fact))) => facts.push(fact.clone()),
                     Some((_, Why::Fields(x, y))) => pairs.push((*x, *y)),
@@ -375,7 +406,9 @@ impl Graph {
     pub fn follows(premises: &[Step], conclusion: &Term) -> bool {
         let mut graph = Graph::default();
         let sides = |graph: &mut Graph, fact: &Term| match fact.as_app() {
-            Some((Op::Eq, [a, b])) => Some((graph.add(a, Age::default()), graph.add(b, Age::default()))),
+            Some((Op::Eq, [a, b])) => {
+                Some((graph.add(a, Age::default()), graph.add(b, Age::default())))
+            }
             _ => None,
         };
         for premise in premises {

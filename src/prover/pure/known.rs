@@ -43,7 +43,8 @@ impl State<'_> {
             }
             Some((Op::Implies, [p, q])) => {
                 let premise = Step::assumed(p.clone());
-                let denied = |state: &mut Self| Some(state.known(&not(p))?.apply(&premise).absurd(q));
+                let denied =
+                    |state: &mut Self| Some(state.known(&not(p))?.apply(&premise).absurd(q));
                 Some(self.known(q).or_else(|| denied(self))?.discharge(premise))
             }
             Some((Op::Lt | Op::Le | Op::InRange(_), _)) => self.arithmetic.entail(fact),
@@ -103,7 +104,11 @@ impl State<'_> {
 
     fn known_equal(&mut self, left: &Term, right: &Term) -> Option<Step> {
         let equation = eq(left, right);
-        let apart = self.graph.id(left).zip(self.graph.id(right)).is_none_or(|(a, b)| !self.graph.same(a, b));
+        let apart = self
+            .graph
+            .id(left)
+            .zip(self.graph.id(right))
+            .is_none_or(|(a, b)| !self.graph.same(a, b));
         if apart
             && is_comparison(&equation)
             && let Some(proof) = self.arithmetic.entail(&equation)
@@ -123,7 +128,9 @@ impl State<'_> {
     fn unify(&mut self, a: NodeId, b: NodeId, visited: &mut Visited) -> bool {
         if self.graph.same(a, b) || self.conflict.is_some() {
             return self.graph.same(a, b);
-        } else if visited.len() >= MAX_PAIRS || !visited.insert((self.graph.root(a), self.graph.root(b))) {
+        } else if visited.len() >= MAX_PAIRS
+            || !visited.insert((self.graph.root(a), self.graph.root(b)))
+        {
             return false;
         }
         let (left, right) = (self.graph.term(a).clone(), self.graph.term(b).clone());
@@ -166,7 +173,8 @@ impl State<'_> {
         if head.is_none() || head != self.graph.term(y).op() {
             return false;
         }
-        let (first, second) = (self.graph.node(x).children.clone(), self.graph.node(y).children.clone());
+        let (first, second) =
+            (self.graph.node(x).children.clone(), self.graph.node(y).children.clone());
         first.into_iter().zip(second).all(|(a, b)| {
             self.graph.term(a).sort() == self.graph.term(b).sort() && self.unify(a, b, visited)
         })
@@ -176,7 +184,8 @@ impl State<'_> {
     fn unify_with_base(&mut self, address: NodeId, base: NodeId) {
         for member in self.offsets(address) {
             let [from, count] = self.graph.node(member).children[..] else { continue };
-            let (from_term, count) = (self.graph.term(from).clone(), self.graph.term(count).clone());
+            let (from_term, count) =
+                (self.graph.term(from).clone(), self.graph.term(count).clone());
             if self.graph.same(from, base)
                 && !self.graph.same(address, base)
                 && let Some(zero) = self.arithmetic.entail(&eq(&count, Term::int(0)))

@@ -31,7 +31,8 @@ impl Matcher<'_, '_> {
 
     fn is_open(&self, term: &Term, so_far: &Match) -> bool {
         term.loose_binders() > 0
-            || term.any(&mut |part| self.slot(part).is_some_and(|slot| so_far.values[slot].is_none()))
+            || term
+                .any(&mut |part| self.slot(part).is_some_and(|slot| so_far.values[slot].is_none()))
     }
 
     fn filled(&self, term: &Term, so_far: &Match) -> Term {
@@ -45,9 +46,11 @@ impl Matcher<'_, '_> {
             return;
         }
         // Sums wait until the other patterns have fixed as many of their variables as they can.
-        while let Some(at) = pairs.iter().rposition(|(pattern, _)| !is_ring_operation(pattern)).or_else(|| {
-            pairs.len().checked_sub(1).filter(|_| patterns.is_empty())
-        }) {
+        while let Some(at) = pairs
+            .iter()
+            .rposition(|(pattern, _)| !is_ring_operation(pattern))
+            .or_else(|| pairs.len().checked_sub(1).filter(|_| patterns.is_empty()))
+        {
             let (pattern, node) = pairs.remove(at);
             if let Some(slot) = self.slot(&pattern).filter(|slot| so_far.values[*slot].is_none()) {
                 if pattern.sort() != graph.term(node).sort() {
@@ -58,38 +61,64 @@ impl Matcher<'_, '_> {
                 if !self.is_equal(&self.filled(&pattern, &so_far), node) {
                     return;
                 }
-            } else if let Some((slot, value)) = self.solve(&pattern, graph.term(node).clone(), &so_far) {
+            } else if let Some((slot, value)) =
+                self.solve(&pattern, graph.term(node).clone(), &so_far)
+            {
                 so_far.values[slot] = Some(value);
             } else if !matches!(pattern.node(), Node::Bound(_)) {
-                for member in graph.members(node).filter(|id| graph.term(*id).op() == pattern.op()) {
+                for member in graph.members(node).filter(|id| graph.term(*id).op() == pattern.op())
+                {
                     self.enter(&pattern, member, pairs.clone(), patterns, so_far.clone());
                 }
                 return;
             }
         }
-        let Some((pattern, patterns)) = patterns.split_first() else { return self.found.push(so_far) };
+        let Some((pattern, patterns)) = patterns.split_first() else {
+            return self.found.push(so_far);
+        };
         let Some(head) = pattern.term.op() else {
             for guess in self.state.guesses(pattern.term.sort()) {
-                self.run([pairs.clone(), vec![(pattern.term.clone(), guess)]].concat(), patterns, so_far.clone());
+                self.run(
+                    [pairs.clone(), vec![(pattern.term.clone(), guess)]].concat(),
+                    patterns,
+                    so_far.clone(),
+                );
             }
             return;
         };
         for node in graph.with_head(head) {
-            if !pattern.must_hold || self.state.atom(node).is_some_and(|atom| atom.truth.is_some()) {
+            if !pattern.must_hold || self.state.atom(node).is_some_and(|atom| atom.truth.is_some())
+            {
                 self.enter(&pattern.term, node, pairs.clone(), patterns, so_far.clone());
                 if *head == Op::Mul {
-                    let swapped = pattern.term.arguments().iter().rev().cloned().collect::<Vec<_>>();
-                    self.enter(&Term::app(Op::Mul, swapped), node, pairs.clone(), patterns, so_far.clone());
+                    let swapped =
+                        pattern.term.arguments().iter().rev().cloned().collect::<Vec<_>>();
+                    self.enter(
+                        &Term::app(Op::Mul, swapped),
+                        node,
+                        pairs.clone(),
+                        patterns,
+                        so_far.clone(),
+                    );
                 }
             }
         }
     }
 
-    fn enter(&mut self, pattern: &Term, node: NodeId, mut pairs: Vec<(Term, NodeId)>, patterns: &[Pattern], mut so_far: Match) {
+    fn enter(
+        &mut self,
+        pattern: &Term,
+        node: NodeId,
+        mut pairs: Vec<(Term, NodeId)>,
+        patterns: &[Pattern],
+        mut so_far: Match,
+    ) {
         let entry = self.state.graph.node(node);
-        if pattern.sort() == entry.term.sort() && self.state.budget.spend_on_matching() {
+        if pattern.sort() == entry.term.sort() && self.state.budget.tick(1) {
             so_far.age = so_far.age.join(entry.age);
-            pairs.extend(pattern.arguments().iter().cloned().zip(entry.children.iter().copied()).rev());
+            pairs.extend(
+                pattern.arguments().iter().cloned().zip(entry.children.iter().copied()).rev(),
+            );
             self.run(pairs, patterns, so_far);
         }
     }
@@ -106,9 +135,15 @@ impl Matcher<'_, '_> {
         match sum.as_app() {
             None => Some((self.slot(sum)?, target)),
             Some((Op::Neg, [a])) => self.solve(a, neg(target), so_far),
-            Some((Op::Add, [a, b] | [b, a])) if closed(b) => self.solve(a, sub(target, self.filled(b, so_far)), so_far),
-            Some((Op::Sub, [a, b])) if closed(b) => self.solve(a, add(target, self.filled(b, so_far)), so_far),
-            Some((Op::Sub, [a, b])) if closed(a) => self.solve(b, sub(self.filled(a, so_far), target), so_far),
+            Some((Op::Add, [a, b] | [b, a])) if closed(b) => {
+                self.solve(a, sub(target, self.filled(b, so_far)), so_far)
+            }
+            Some((Op::Sub, [a, b])) if closed(b) => {
+                self.solve(a, add(target, self.filled(b, so_far)), so_far)
+            }
+            Some((Op::Sub, [a, b])) if closed(a) => {
+                self.solve(b, sub(self.filled(a, so_far), target), so_far)
+            }
             _ => None,
         }
     }
@@ -125,7 +160,11 @@ pub struct Round {
 impl State<'_> {
     pub fn matches(&self, variables: &[Var], trigger: &[Pattern]) -> Vec<Match> {
         let mut matcher = Matcher { state: self, variables, found: vec![] };
-        matcher.run(vec![], trigger, Match { values: vec![None; variables.len()], age: Age::default() });
+        matcher.run(
+            vec![],
+            trigger,
+            Match { values: vec![None; variables.len()], age: Age::default() },
+        );
         matcher.found
     }
 
@@ -156,23 +195,40 @@ impl State<'_> {
             return term;
         }
         let form = self.arithmetic.form(&term);
-        Some(self.arithmetic.term_of(&form)).filter(|tidy| tidy.size() < term.size()).unwrap_or(term)
+        Some(self.arithmetic.term_of(&form))
+            .filter(|tidy| tidy.size() < term.size())
+            .unwrap_or(term)
     }
 
     /// Adds the instances that need no term from a round as late as `limit`.
-    pub fn instantiate(&mut self, quantifier: &Quantifier, triggers: &[Trigger], limit: u8, round: &mut Round) {
+    pub fn instantiate(
+        &mut self,
+        quantifier: &Quantifier,
+        triggers: &[Trigger],
+        limit: u8,
+        round: &mut Round,
+    ) {
         let Some(first) = quantifier.variables.first() else { return };
-        let matches: Vec<Match> = triggers.iter().flat_map(|trigger| self.matches(&quantifier.variables, trigger)).collect();
+        let matches: Vec<Match> = triggers
+            .iter()
+            .flat_map(|trigger| self.matches(&quantifier.variables, trigger))
+            .collect();
         for Match { values, age } in matches {
             let Some(values) = values.into_iter().collect::<Option<Vec<Term>>>() else { continue };
             let age = Age { round: quantifier.round.max(age.round + 1), ..age };
             let values: Vec<Term> = values.into_iter().map(|value| self.tidied(value)).collect();
-            let class = |value: &Term| self.graph.id(value).map_or(value, |id| self.graph.term(self.graph.root(id))).clone();
+            let class = |value: &Term| {
+                self.graph
+                    .id(value)
+                    .map_or(value, |id| self.graph.term(self.graph.root(id)))
+                    .clone()
+            };
             let key = Done::Instance(first.id, values.iter().map(class).collect());
             if age.round > limit {
                 round.deferred |= !self.done.contains(&key);
             } else if self.done.add(key) && self.budget.spend(1) {
-                let instance = values.iter().fold(quantifier.fact.clone(), |fact, value| fact.instance(value));
+                let instance =
+                    values.iter().fold(quantifier.fact.clone(), |fact, value| fact.instance(value));
                 round.added |= self.at_age(age, |state| state.learn(instance));
             }
         }

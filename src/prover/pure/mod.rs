@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod attempts;
+mod budget;
 mod clause;
 mod counterexample;
 mod graph;
@@ -91,7 +92,11 @@ impl<'a> Known<'a> {
 
 impl<'a> Facts<'a> {
     pub fn new(theory: &'a Theory<'a>, visible_lemmas: usize) -> Self {
-        Facts { visible_lemmas, full_reach: Reach::Full, known: Known::new(Map::default(), State::new(theory)) }
+        Facts {
+            visible_lemmas,
+            full_reach: Reach::Full,
+            known: Known::new(Map::default(), State::new(theory)),
+        }
     }
 
     /// The same facts, for a search that leaves out what an induction would do better.
@@ -127,7 +132,12 @@ impl<'a> Facts<'a> {
         self.known.state.assumptions.reverse().iter().cloned().collect()
     }
 
-    pub fn prove(&self, goal: &Term, effort: Effort, hints: &[LemmaHint]) -> Result<FactProof, Unproved> {
+    pub fn prove(
+        &self,
+        goal: &Term,
+        effort: Effort,
+        hints: &[LemmaHint],
+    ) -> Result<FactProof, Unproved> {
         let step = self.conjuncts(goal, effort, hints)?;
         let proof = FactProof::check(step, self.theory(), self.visible_lemmas);
         debug_assert!(proof.is_some(), "the search recorded a wrong proof of {goal}");
@@ -135,14 +145,23 @@ impl<'a> Facts<'a> {
         proof.filter(|proof| proof.conclusion() == goal).ok_or_else(unproved)
     }
 
-    fn conjuncts(&self, goal: &Term, effort: Effort, hints: &[LemmaHint]) -> Result<Step, Unproved> {
+    fn conjuncts(
+        &self,
+        goal: &Term,
+        effort: Effort,
+        hints: &[LemmaHint],
+    ) -> Result<Step, Unproved> {
         if self.contains(goal) {
             return Ok(Step::given(goal.clone()));
         }
         match goal.as_app() {
-            Some((Op::And, [p, q])) => Ok(self.conjuncts(p, effort, hints)?.both(self.conjuncts(q, effort, hints)?)),
+            Some((Op::And, [p, q])) => {
+                Ok(self.conjuncts(p, effort, hints)?.both(self.conjuncts(q, effort, hints)?))
+            }
             Some((Op::Eq, [a, b])) if a == b => Ok(Step::reflexivity(a)),
-            _ => self.search(goal, effort, hints).or_else(|unproved| self.as_asked(goal).ok_or(unproved)),
+            _ => self
+                .search(goal, effort, hints)
+                .or_else(|unproved| self.as_asked(goal).ok_or(unproved)),
         }
     }
 
@@ -162,24 +181,41 @@ impl<'a> Facts<'a> {
         } else if let Some(proof) = state.establish(goal) {
             return Ok(proof);
         }
-        let lemmas = if effort == Effort::Full { self.cite_lemmas(&mut state, hints) } else { Rc::default() };
+        let lemmas = if effort == Effort::Full {
+            self.cite_lemmas(&mut state, hints)
+        } else {
+            Rc::default()
+        };
         Branch::new(state, reach, lemmas).prove(goal).map_err(|stuck| {
             let gave_up = budget.left() == 0;
             budget.set(QUICK_STEPS);
             let comparison = stuck.comparison.as_ref().filter(|_| effort == Effort::Full);
-            let counterexample = comparison.and_then(|goal| counterexample::counterexample(&stuck.state, goal));
-            Unproved { goal: goal.clone(), gave_up: gave_up && counterexample.is_none(), counterexample }
+            let counterexample =
+                comparison.and_then(|goal| counterexample::counterexample(&stuck.state, goal));
+            Unproved {
+                goal: goal.clone(),
+                gave_up: gave_up && counterexample.is_none(),
+                counterexample,
+            }
         })
     }
 
     /// Adds the instances that the hints name, and returns the lemmas to match, the hinted first.
-    fn cite_lemmas(&self, state: &mut State<'a>, hints: &[LemmaHint]) -> Rc<[(&'a trigger::Quantifier, bool)]> {
+    fn cite_lemmas(
+        &self,
+        state: &mut State<'a>,
+        hints: &[LemmaHint],
+    ) -> Rc<[(&'a trigger::Quantifier, bool)]> {
         let mut lemmas = vec![];
         for index in (0..self.visible_lemmas).rev() {
             let Some(lemma) = self.theory().lemma(index) else { continue };
             let hints: Vec<&LemmaHint> = hints.iter().filter(|hint| hint.lemma == index).collect();
             for hint in hints.iter().filter(|hint| !hint.arguments.is_empty()) {
-                state.learn(hint.arguments.iter().fold(lemma.fact.clone(), |fact, value| fact.instance(value)));
+                state.learn(
+                    hint.arguments
+                        .iter()
+                        .fold(lemma.fact.clone(), |fact, value| fact.instance(value)),
+                );
             }
             if lemma.variables.is_empty() {
                 state.learn(lemma.fact.clone());
@@ -199,7 +235,11 @@ impl<'a> Facts<'a> {
     }
 
     /// Runs `query` on the nodes of `terms`.
-    fn ask<const N: usize, T>(&self, terms: [&Term; N], query: impl FnOnce(&mut State<'a>, [usize; N]) -> T) -> T {
+    fn ask<const N: usize, T>(
+        &self,
+        terms: [&Term; N],
+        query: impl FnOnce(&mut State<'a>, [usize; N]) -> T,
+    ) -> T {
         let mut asked = self.known.asked.borrow_mut();
         let state = asked.get_or_insert_with(|| self.known.settled().clone());
         state.budget.set(QUICK_STEPS);
@@ -235,7 +275,8 @@ impl<'a> Facts<'a> {
         self.ask([term], |state, [node]| {
             let graph = &state.graph;
             let twin = graph.twin(node);
-            let mut others: Vec<usize> = graph.members(node).filter(|member| *member != twin).collect();
+            let mut others: Vec<usize> =
+                graph.members(node).filter(|member| *member != twin).collect();
             others.sort_unstable();
             [node].into_iter().chain(others).map(|member| graph.term(member).clone()).collect()
         })

@@ -62,7 +62,9 @@ impl State<'_> {
                 self.agree(a, b).filter(|same| *same || !matches!(a.sort(), Sort::Function(..)))
             }
             _ if is_atom(fact) => match self.atom(self.graph.find(fact)?) {
-                Some(atom) if atom.truth.is_some() || atom.falsity.is_some() => Some(atom.truth.is_some()),
+                Some(atom) if atom.truth.is_some() || atom.falsity.is_some() => {
+                    Some(atom.truth.is_some())
+                }
                 Some(atom) => atom.meaning.as_ref().map_or(Some(false), |(equation, _)| {
                     self.holds(&equation.conclusion().arguments()[1])
                 }),

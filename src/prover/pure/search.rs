@@ -57,7 +57,16 @@ pub type Outcome<'a> = Result<Step, Box<Stuck<'a>>>;
 
 impl<'a> Branch<'a> {
     pub fn new(state: State<'a>, reach: Reach, lemmas: Rc<[(&'a Quantifier, bool)]>) -> Self {
-        Branch { state, reach, lemmas, round: 1, splits: 0, cuts: 0, constructor_splits: 0, nesting: 0 }
+        Branch {
+            state,
+            reach,
+            lemmas,
+            round: 1,
+            splits: 0,
+            cuts: 0,
+            constructor_splits: 0,
+            nesting: 0,
+        }
     }
 
     pub fn prove(mut self, goal: &Term) -> Outcome<'a> {
@@ -114,7 +123,11 @@ impl<'a> Branch<'a> {
             if let Some(proof) = self.state.known(goal) {
                 return Ok(proof);
             }
-            if self.reach == Reach::Quick { self.state.settle() } else { self.state.settle_fully() }
+            if self.reach == Reach::Quick {
+                self.state.settle()
+            } else {
+                self.state.settle_fully()
+            }
             if let Some(proof) = self.state.known(goal) {
                 return Ok(proof);
             } else if !self.state.budget.spend(1) {
@@ -144,7 +157,9 @@ impl<'a> Branch<'a> {
                     self.state.retire(&clause);
                 }
                 return self.split(split, clause.age, goal);
-            } else if let Some(split) = self.stuck_match().or_else(|| self.integer_split(coincidences)) {
+            } else if let Some(split) =
+                self.stuck_match().or_else(|| self.integer_split(coincidences))
+            {
                 return self.split(split, Age::default(), goal);
             } else if round.deferred && self.round < MAX_ROUNDS {
                 self.round += 1;
@@ -176,7 +191,12 @@ impl<'a> Branch<'a> {
             self.state.instantiate(quantifier, &quantifier.triggers, self.round, &mut round);
             if self.round >= LOOSE_ROUND && (is_close || self.reach == Reach::Full) {
                 let limit = self.round + 1 - LOOSE_ROUND;
-                self.state.instantiate(quantifier, &quantifier.loose_triggers, limit, &mut Round::default());
+                self.state.instantiate(
+                    quantifier,
+                    &quantifier.loose_triggers,
+                    limit,
+                    &mut Round::default(),
+                );
             }
         }
         round.added |= self.state.has_new_facts();
@@ -194,7 +214,9 @@ impl<'a> Branch<'a> {
             Some((Op::Eq, [a, b])) => match a.sort() {
                 Sort::Function(..) => by(law::same_function(a, b)),
                 Sort::Prop => by(law::same_fact(a, b)),
-                Sort::List(_) if self.reach > Reach::Quick && self.state.is_indexed(a, b) => by(law::same_list(a, b)),
+                Sort::List(_) if self.reach > Reach::Quick && self.state.is_indexed(a, b) => {
+                    by(law::same_list(a, b))
+                }
                 _ => self.by_fields(a, b),
             },
             Some((Op::Or, sides)) => {
@@ -241,7 +263,9 @@ impl<'a> Branch<'a> {
         let clauses = self.state.clauses.iter().rev().filter(|clause| self.state.violates(clause));
         let mut clauses: Vec<Rc<Clause>> = clauses.cloned().collect();
         self.state.budget.spend(self.state.clauses.len() / 16);
-        clauses.sort_by_key(|clause| (clause.age.round, clause.kind != Kind::Existential, clause.age.depth / 5));
+        clauses.sort_by_key(|clause| {
+            (clause.age.round, clause.kind != Kind::Existential, clause.age.depth / 5)
+        });
         clauses.into_iter().find_map(|clause| {
             let split = match clause.kind {
                 Kind::Branches => Split::Decide(self.undecided(clause.branches()[1])?),
@@ -258,9 +282,12 @@ impl<'a> Branch<'a> {
     /// A decidable literal on which `fact` depends and that has not been split on.
     pub fn undecided(&mut self, fact: &Term) -> Option<Term> {
         match fact.as_app() {
-            Some((Op::And | Op::Or | Op::Implies | Op::Not, parts)) => parts.iter().find_map(|part| self.undecided(part)),
+            Some((Op::And | Op::Or | Op::Implies | Op::Not, parts)) => {
+                parts.iter().find_map(|part| self.undecided(part))
+            }
             _ if self.state.theory.has_decision(fact) => {
-                let open = self.state.known(fact).is_none() && self.state.known(&not(fact)).is_none();
+                let open =
+                    self.state.known(fact).is_none() && self.state.known(&not(fact)).is_none();
                 open.then(|| fact.clone())
             }
             _ if is_atom(fact) => {
@@ -290,7 +317,9 @@ impl<'a> Branch<'a> {
     fn last_split(&mut self, goal: &Term) -> Option<Split> {
         if let Some(literal) = self.undecided_for_witness(goal) {
             return Some(Split::Decide(literal));
-        } else if self.cuts < MAX_CUTS && let Some(comparison) = self.state.undecided_operand() {
+        } else if self.cuts < MAX_CUTS
+            && let Some(comparison) = self.state.undecided_operand()
+        {
             self.cuts += 1;
             return Some(Split::Decide(comparison));
         }
@@ -306,12 +335,20 @@ impl<'a> Branch<'a> {
                     let witness = Var::fresh(name.clone(), sort.clone());
                     vec![(vec![witness.clone()], fact.conclusion().instantiate(&witness.term()))]
                 }
-                None => fact.conclusion().arguments().iter().map(|side| (vec![], side.clone())).collect(),
+                None => fact
+                    .conclusion()
+                    .arguments()
+                    .iter()
+                    .map(|side| (vec![], side.clone()))
+                    .collect(),
             },
             Split::Constructors(term) => {
                 let alternative = |constructor: std::sync::Arc<_>| {
                     let fields = theory.fresh_fields(&constructor);
-                    let value = Term::app(Op::Construct(constructor), fields.iter().map(Var::term).collect::<Vec<_>>());
+                    let value = Term::app(
+                        Op::Construct(constructor),
+                        fields.iter().map(Var::term).collect::<Vec<_>>(),
+                    );
                     (fields, eq(term, value))
                 };
                 theory.module().constructors(term.sort()).into_iter().map(alternative).collect()

@@ -1,11 +1,11 @@
 //! Everything known on one branch of a proof, closed under the consequences that need no choice.
 
-use std::cell::Cell;
 use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 
 use super::Theory;
 use super::arithmetic::{Arithmetic, Linear, Reason};
+use super::budget::Budget;
 use super::clause::{Clause, Kind};
 use super::graph::{Age, Event, Graph, NodeId, Why};
 use super::persistent::{Map, Table};
@@ -13,38 +13,6 @@ use super::proof::{Rule, Step, law};
 use super::terms::{falsehood, is_comparison, is_connective, not};
 use super::trigger::Quantifier;
 use crate::logic::{Binder, Node, Op, Sort, Term, Var};
-
-/// The steps that the present query may still take. All copies of a state share it.
-#[derive(Clone, Default)]
-pub struct Budget(Rc<Cell<usize>>);
-
-impl Budget {
-    /// Comparing a pattern with a term is this much cheaper than a step.
-    const MATCHES_PER_STEP: usize = 16;
-
-    pub fn left(&self) -> usize {
-        self.0.get() / Self::MATCHES_PER_STEP
-    }
-
-    pub fn set(&self, steps: usize) {
-        self.0.set(steps * Self::MATCHES_PER_STEP);
-    }
-
-    /// Whether any step was left.
-    pub fn spend(&self, steps: usize) -> bool {
-        self.take(steps * Self::MATCHES_PER_STEP)
-    }
-
-    pub fn spend_on_matching(&self) -> bool {
-        self.take(1)
-    }
-
-    fn take(&self, amount: usize) -> bool {
-        let left = self.left();
-        self.0.set(self.0.get().saturating_sub(amount));
-        left > 0
-    }
-}
 
 /// What is known of a class of facts that are neither comparisons nor connectives.
 #[derive(Clone, Default)]
@@ -95,17 +63,18 @@ pub struct State<'a> {
 
 impl<'a> State<'a> {
     pub fn new(theory: &'a Theory<'a>) -> Self {
+        let budget = Budget::default();
         State {
             theory,
             graph: Graph::default(),
-            arithmetic: Arithmetic::default(),
+            arithmetic: Arithmetic::new(budget.clone()),
             clauses: Rc::default(),
             quantifiers: Table::default(),
             assumptions: rpds::List::new(),
             done: Map::default(),
             conflict: None,
             age: Age::default(),
-            budget: Budget::default(),
+            budget,
             proofs: Map::default(),
             atoms: Map::default(),
             by_form: Map::default(),
@@ -163,7 +132,8 @@ impl<'a> State<'a> {
             let outcome = self.arithmetic.check();
             self.note_arithmetic(outcome);
             let Some(node) = self.changed.pop_first() else { return };
-            if self.conflict.is_none() && !self.graph.node(node).redundant && self.budget.left() > 0 {
+            if self.conflict.is_none() && !self.graph.node(node).redundant && self.budget.left() > 0
+            {
                 self.at_age(self.graph.node(node).age, |state| state.expand(node));
             }
         }
@@ -188,8 +158,12 @@ impl<'a> State<'a> {
     /// Adds the terms of a fact, so that it can be evaluated and instances can match it.
     pub fn admit(&mut self, fact: &Term) {
         match fact.as_app() {
-            Some((op, parts)) if is_connective(op) => parts.iter().for_each(|part| self.admit(part)),
-            Some((_, sides)) if is_comparison(fact) => sides.iter().for_each(|side| self.admit_sum(side)),
+            Some((op, parts)) if is_connective(op) => {
+                parts.iter().for_each(|part| self.admit(part))
+            }
+            Some((_, sides)) if is_comparison(fact) => {
+                sides.iter().for_each(|side| self.admit_sum(side))
+            }
             Some((Op::Eq, sides)) => sides.iter().for_each(|side| _ = self.node(side)),
             Some((Op::Entails, _)) => {}
             _ if matches!(fact.node(), Node::Bind(..)) => {}
@@ -225,7 +199,9 @@ impl<'a> State<'a> {
             for event in events {
                 match event {
                     Event::Changed(node) => _ = self.changed.insert(node),
-                    Event::Merged { root, former, sides, why } => self.merged(root, former, sides, why),
+                    Event::Merged { root, former, sides, why } => {
+                        self.merged(root, former, sides, why)
+                    }
                 }
             }
         }
@@ -250,9 +226,12 @@ impl<'a> State<'a> {
     fn merged(&mut self, root: NodeId, former: NodeId, (a, b): (NodeId, NodeId), why: Why) {
         let congruent = matches!(why, Why::Congruent);
         match self.graph.term(root).sort() {
-            Sort::Int if congruent && matches!(self.graph.term(a).op(), Some(Op::Add | Op::Sub | Op::Neg)) => {}
+            Sort::Int
+                if congruent
+                    && matches!(self.graph.term(a).op(), Some(Op::Add | Op::Sub | Op::Neg)) => {}
             Sort::Int => {
-                let equation = if let Why::Fact(fact) = why { fact } else { self.graph.equality(a, b) };
+                let equation =
+                    if let Why::Fact(fact) = why { fact } else { self.graph.equality(a, b) };
                 let outcome = self.arithmetic.assume(&equation);
                 self.note_arithmetic(outcome);
             }
@@ -285,12 +264,15 @@ impl<'a> State<'a> {
             return self.refute(falsity.apply(&truth));
         }
         let Some((equation, age)) = atom.meaning.filter(|_| !settled) else { return };
-        let (name, meaning) = (&equation.conclusion().arguments()[0], &equation.conclusion().arguments()[1]);
+        let (name, meaning) =
+            (&equation.conclusion().arguments()[0], &equation.conclusion().arguments()[1]);
         let unfolded = match (atom.truth, atom.falsity) {
-            (Some(truth), _) => law::to_right(name, meaning).apply(&equation).apply(&self.restate(&truth, name)),
-            (_, Some(falsity)) => {
-                law::not_right(name, meaning).apply(&equation).apply(&self.restate(&falsity, &not(name)))
+            (Some(truth), _) => {
+                law::to_right(name, meaning).apply(&equation).apply(&self.restate(&truth, name))
             }
+            (_, Some(falsity)) => law::not_right(name, meaning)
+                .apply(&equation)
+                .apply(&self.restate(&falsity, &not(name))),
             _ => return,
         };
         self.at_age(age, |state| state.learn(unfolded));
@@ -299,10 +281,12 @@ impl<'a> State<'a> {
     /// Proves `wanted` from a proof of an equal atom, or both negated.
     pub fn restate(&self, proof: &Step, wanted: &Term) -> Step {
         let negated = wanted.is(&Op::Not);
-        let [from, to] = [proof.conclusion(), wanted].map(|fact| if negated { &fact.arguments()[0] } else { fact });
+        let [from, to] = [proof.conclusion(), wanted]
+            .map(|fact| if negated { &fact.arguments()[0] } else { fact });
         match (self.graph.id(from), self.graph.id(to)) {
             (Some(a), Some(b)) if a != b => {
-                let transport = if negated { law::not_right(from, to) } else { law::to_right(from, to) };
+                let transport =
+                    if negated { law::not_right(from, to) } else { law::to_right(from, to) };
                 transport.apply(&self.graph.equality(a, b)).apply(proof)
             }
             _ => proof.clone(),
@@ -321,7 +305,9 @@ impl<'a> State<'a> {
             Some((Op::Not, [denied])) => self.take_denial(fact, denied),
             Some((Op::Or, _)) => self.add_clause(Kind::Disjunction, fact),
             Some((Op::Implies, _)) => self.add_clause(Kind::Implication, fact),
-            _ if statement.bound_by(Binder::Exists).is_some() => self.add_clause(Kind::Existential, fact),
+            _ if statement.bound_by(Binder::Exists).is_some() => {
+                self.add_clause(Kind::Existential, fact)
+            }
             _ if statement.bound_by(Binder::All).is_some() => {
                 self.quantifiers.push(Rc::new(Quantifier::new(fact.clone(), self.age.round)));
             }
@@ -343,13 +329,16 @@ impl<'a> State<'a> {
         if right.is(&Op::Ite) {
             // The `if` that a definition unfolds to gets no node: only the chosen branch matters.
             self.add_clause(Kind::Branches, fact);
-            if !matches!(fact.rule(), Rule::Given | Rule::Assumed | Rule::Part(..)) && self.graph.id(right).is_none() {
+            if !matches!(fact.rule(), Rule::Given | Rule::Assumed | Rule::Part(..))
+                && self.graph.id(right).is_none()
+            {
                 return;
             }
             self.done.add(Done::Branches(right.clone()));
         } else if *left.sort() == Sort::Prop && is_atom(left) && !is_atom(right) {
             self.admit(right);
-            return self.describe(a, Atom { meaning: Some((fact.clone(), self.age)), ..Atom::default() });
+            return self
+                .describe(a, Atom { meaning: Some((fact.clone(), self.age)), ..Atom::default() });
         }
         let b = self.node(right);
         self.graph.equate(a, b, fact.clone());
@@ -385,7 +374,8 @@ impl<'a> State<'a> {
             _ => match denied.bound_by(Binder::Exists) {
                 Some((name, sort)) => {
                     let witness = Var::fresh(name.clone(), sort.clone());
-                    let property = Term::bind(Binder::Lambda, &witness, &denied.instantiate(&witness.term()));
+                    let property =
+                        Term::bind(Binder::Lambda, &witness, &denied.instantiate(&witness.term()));
                     self.learn(law::none_exists(&property).apply(fact));
                 }
                 None => self.add_clause(Kind::Implication, fact),
@@ -397,7 +387,10 @@ impl<'a> State<'a> {
 /// Whether the fact has no structure that the logic itself can see.
 pub fn is_atom(fact: &Term) -> bool {
     match fact.node() {
-        Node::App(op, _) => !is_connective(op) && !matches!(op, Op::Eq | Op::Lt | Op::Le | Op::InRange(_) | Op::Entails),
+        Node::App(op, _) => {
+            !is_connective(op)
+                && !matches!(op, Op::Eq | Op::Lt | Op::Le | Op::InRange(_) | Op::Entails)
+        }
         Node::Bind(..) => false,
         _ => true,
     }

@@ -42,7 +42,13 @@ impl<'a> Theory<'a> {
             is_fact.then(|| Quantifier::new(Step::lemma(index, lemma), 0))
         });
         let definitions = module.definitions.iter().map(entry).collect();
-        Theory { module, definitions, arms, projections: projections(module), lemmas: lemmas.collect() }
+        Theory {
+            module,
+            definitions,
+            arms,
+            projections: projections(module),
+            lemmas: lemmas.collect(),
+        }
     }
 
     pub fn module(&self) -> &'a Module {
@@ -71,13 +77,16 @@ impl<'a> Theory<'a> {
         let field = |symbol: &Arc<Symbol>| Term::app(Op::Call(symbol.clone()), [value.clone()]);
         let fields: Vec<Term> = self.projections.get(value.sort())?.iter().map(field).collect();
         let constructor = self.module.constructors(value.sort()).pop()?;
-        (constructor.fields.len() == fields.len()).then(|| Term::app(Op::Construct(constructor), fields))
+        (constructor.fields.len() == fields.len())
+            .then(|| Term::app(Op::Construct(constructor), fields))
     }
 
     /// Whether Coq finds an instance of `Decision` for the fact.
     pub(super) fn has_decision(&self, fact: &Term) -> bool {
         match fact.as_app() {
-            Some((op, parts)) if is_connective(op) => parts.iter().all(|part| self.has_decision(part)),
+            Some((op, parts)) if is_connective(op) => {
+                parts.iter().all(|part| self.has_decision(part))
+            }
             Some((Op::Eq, [side, _])) => self.is_first_order(side.sort(), &mut vec![]),
             _ => is_comparison(fact) || fact.is(&Op::IsAddress),
         }
@@ -91,7 +100,10 @@ impl<'a> Theory<'a> {
             _ => {
                 seen.push(sort.clone());
                 let constructors = self.module.constructors(sort);
-                constructors.iter().flat_map(|c| &c.fields).all(|field| self.is_first_order(field, seen))
+                constructors
+                    .iter()
+                    .flat_map(|c| &c.fields)
+                    .all(|field| self.is_first_order(field, seen))
             }
         }
     }
@@ -103,7 +115,10 @@ fn projections(module: &Module) -> FxHashMap<Sort, Vec<Arc<Symbol>>> {
         if let Role::Projection(_) = definition.symbol.role
             && let [Equation { variables, body, .. }] = &definition.equations(module)[..]
         {
-            found.push((variables.iter().position(|field| body.as_var() == Some(field)), &definition.symbol));
+            found.push((
+                variables.iter().position(|field| body.as_var() == Some(field)),
+                &definition.symbol,
+            ));
         }
     }
     found.sort_by_key(|(field, _)| *field);

@@ -94,14 +94,17 @@ impl Finder<'_> {
         // A constructor is a poor trigger if something inside it would do.
         let hides_better = matches!(term.op(), Some(Op::Construct(_)))
             && term.any(&mut |part| {
-                is_matchable(part) && !matches!(part.op(), Some(Op::Construct(_))) && self.count(part, &[]) > 0
+                is_matchable(part)
+                    && !matches!(part.op(), Some(Op::Construct(_)))
+                    && self.count(part, &[]) > 0
             });
         is_matchable(term) && !hides_better && !term.any(&mut |part| opaque(part))
     }
 
     /// How many variables `term` holds that `chosen` do not.
     fn count(&self, term: &Term, chosen: &[Pattern]) -> usize {
-        let is_new = |variable: &&Var| chosen.iter().all(|pattern| !pattern.term.mentions(variable));
+        let is_new =
+            |variable: &&Var| chosen.iter().all(|pattern| !pattern.term.mentions(variable));
         self.variables.iter().filter(|variable| term.mentions(variable)).filter(is_new).count()
     }
 
@@ -115,12 +118,14 @@ impl Finder<'_> {
         }
         let mut triggers: Vec<Trigger> = vec![];
         for mut trigger in starts {
-            while let Some(next) = rest.iter().rev().max_by_key(|pattern| self.count(&pattern.term, &trigger))
+            while let Some(next) =
+                rest.iter().rev().max_by_key(|pattern| self.count(&pattern.term, &trigger))
                 && self.count(&next.term, &trigger) > 0
             {
                 trigger.push(next.clone());
             }
-            let missing = self.variables.iter().map(Var::term).filter(|term| self.count(term, &trigger) > 0);
+            let missing =
+                self.variables.iter().map(Var::term).filter(|term| self.count(term, &trigger) > 0);
             let missing: Vec<Term> = missing.collect();
             if guess || missing.is_empty() {
                 trigger.extend(missing.into_iter().map(|term| Pattern { term, must_hold: false }));
@@ -135,13 +140,16 @@ impl Finder<'_> {
     fn triggers(&self) -> (Vec<Trigger>, Vec<Trigger>) {
         let all: Vec<Pattern> = self.premises.iter().chain(&self.conclusions).cloned().collect();
         let mut strict = self.complete(&self.conclusions, &all, false);
-        let forward = self.complete(&self.premises, if strict.is_empty() { &all } else { &[] }, false);
+        let forward =
+            self.complete(&self.premises, if strict.is_empty() { &all } else { &[] }, false);
         strict.extend(forward);
 
         let mut smallest: Vec<Pattern> = vec![];
         for pattern in &all {
             pattern.term.walk(&mut |part| {
-                let holds = |part: &Term| self.is_pattern(part) && !matches!(part.op(), Some(Op::Construct(_)));
+                let holds = |part: &Term| {
+                    self.is_pattern(part) && !matches!(part.op(), Some(Op::Construct(_)))
+                };
                 let count = self.count(part, &[]);
                 let has_smaller = part.arguments().iter().any(|argument| {
                     argument.any(&mut |inner| holds(inner) && self.count(inner, &[]) == count)

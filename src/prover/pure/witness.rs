@@ -12,14 +12,19 @@ impl State<'_> {
     pub fn witnesses(&mut self, goal: &Term) -> Vec<Term> {
         let (variables, body) = open(goal, Binder::Exists);
         let Some(wanted) = variables.first() else { return vec![] };
-        let is_closed = |term: &Term| term.loose_binders() == 0 && !variables.iter().any(|v| term.mentions(v));
+        let is_closed =
+            |term: &Term| term.loose_binders() == 0 && !variables.iter().any(|v| term.mentions(v));
         let (mut equations, mut patterns, mut comparisons) = (vec![], vec![], vec![]);
         body.walk(&mut |part| {
             let relevant = part.mentions(wanted);
             match part.as_app() {
                 _ if !relevant => {}
-                Some((Op::Eq, [a, b] | [b, a])) if is_closed(b) => equations.push((a.clone(), b.clone())),
-                _ if is_matchable(part) => patterns.push(Pattern { term: part.clone(), must_hold: false }),
+                Some((Op::Eq, [a, b] | [b, a])) if is_closed(b) => {
+                    equations.push((a.clone(), b.clone()))
+                }
+                _ if is_matchable(part) => {
+                    patterns.push(Pattern { term: part.clone(), must_hold: false })
+                }
                 _ => {}
             }
             if relevant && is_comparison(part) && part.loose_binders() == 0 {
@@ -34,8 +39,14 @@ impl State<'_> {
             matches.extend(self.matches_with(&variables, pattern, node));
         }
         matches.extend(patterns.chunks(1).flat_map(|pattern| self.matches(&variables, pattern)));
-        let mut found: Vec<Term> = matches.into_iter().filter_map(|found| found.values[0].clone()).collect();
-        found.extend(comparisons.iter().filter_map(|comparison| boundary(comparison, wanted)).filter(is_closed));
+        let mut found: Vec<Term> =
+            matches.into_iter().filter_map(|found| found.values[0].clone()).collect();
+        found.extend(
+            comparisons
+                .iter()
+                .filter_map(|comparison| boundary(comparison, wanted))
+                .filter(is_closed),
+        );
         found.extend(self.guesses(&wanted.sort).into_iter().map(|id| self.graph.term(id).clone()));
         found.extend(self.constants(&wanted.sort));
         let mut distinct: Vec<Term> = vec![];
@@ -54,7 +65,10 @@ impl State<'_> {
             Sort::Pointer(_) => vec![null()],
             _ => {
                 let constructors = self.theory.module().constructors(sort).into_iter();
-                constructors.filter(|c| c.fields.is_empty()).map(|c| Term::constant(Op::Construct(c))).collect()
+                constructors
+                    .filter(|c| c.fields.is_empty())
+                    .map(|c| Term::constant(Op::Construct(c)))
+                    .collect()
             }
         }
     }
@@ -64,13 +78,16 @@ impl State<'_> {
 fn boundary(comparison: &Term, variable: &Var) -> Option<Term> {
     let (op, [left, right]) = comparison.as_app()? else { return None };
     let left = if *op == Op::Lt { add(left, int(1)) } else { left.clone() };
-    let (mut side, mut value) = if left.mentions(variable) { (left, right.clone()) } else { (right.clone(), left) };
+    let (mut side, mut value) =
+        if left.mentions(variable) { (left, right.clone()) } else { (right.clone(), left) };
     while side.as_var() != Some(variable) {
         (side, value) = match side.as_app()? {
             (Op::Add, [a, b] | [b, a]) if a.mentions(variable) => (a.clone(), sub(value, b)),
             (Op::Sub, [a, b]) if a.mentions(variable) => (a.clone(), add(value, b)),
             (Op::Sub, [a, b]) => (b.clone(), sub(a, value)),
-            (Op::Mul, [a, b] | [b, a]) if a.mentions(variable) => (a.clone(), super::terms::quot(value, b)),
+            (Op::Mul, [a, b] | [b, a]) if a.mentions(variable) => {
+                (a.clone(), super::terms::quot(value, b))
+            }
             _ => return None,
         };
     }

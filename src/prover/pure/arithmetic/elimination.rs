@@ -3,14 +3,16 @@
 
 use std::collections::BTreeMap;
 
-use dashu_int::ops::{Abs, DivEuclid, UnsignedAbs};
+use dashu_int::ops::{Abs, BitTest, DivEuclid, UnsignedAbs};
 use dashu_int::{IBig, Sign};
 
 use super::linear::Linear;
 use super::reason::Reason;
+use crate::prover::pure::budget::Budget;
 
 const MAX_CONSTRAINTS: usize = 400;
-const MAX_ROUNDS: usize = 400;
+/// A constraint with a longer coefficient is dropped.
+const MAX_BITS: usize = 256;
 
 /// `form <= 0`, or `form == 0`.
 #[derive(Clone)]
@@ -19,18 +21,18 @@ pub struct Constraint {
     pub reason: Reason,
 }
 
-#[derive(Default)]
-struct System {
+struct System<'b> {
+    budget: &'b Budget,
     equations: Vec<Constraint>,
     /// The strongest inequality for each left-hand side.
     inequalities: BTreeMap<Vec<(usize, IBig)>, Constraint>,
 }
 
 /// Fails with the reason if it finds that the inequalities have no solution in integers.
-pub fn check(inequalities: Vec<Constraint>) -> Result<(), Reason> {
-    let mut system = System::default();
+pub fn check(inequalities: Vec<Constraint>, budget: &Budget) -> Result<(), Reason> {
+    let mut system = System { budget, equations: vec![], inequalities: BTreeMap::new() };
     inequalities.into_iter().try_for_each(|constraint| system.add(constraint))?;
-    for _ in 0..MAX_ROUNDS {
+    while budget.tick(system.inequalities.len() + system.equations.len()) {
         if let Some(equation) = system.take_simplest_equation() {
             system.solve(equation)?;
         } else if let Some(variable) = system.cheapest_variable() {
@@ -42,17 +44,22 @@ pub fn check(inequalities: Vec<Constraint>) -> Result<(), Reason> {
     Ok(())
 }
 
-impl System {
+impl System<'_> {
     fn add(&mut self, Constraint { form, reason }: Constraint) -> Result<(), Reason> {
         let (form, _) = form.tightened();
         if let Some(constant) = form.as_constant() {
             return if *constant > IBig::ZERO { Err(reason) } else { Ok(()) };
         }
-        if self.inequalities.get(&form.terms).is_some_and(|old| old.form.constant >= form.constant) {
+        self.budget.tick(4 + 2 * form.terms.len());
+        let is_weaker = |old: &Constraint| old.form.constant >= form.constant;
+        if self.inequalities.get(&form.terms).is_some_and(is_weaker)
+            || form.terms.iter().any(|term| term.1.bit_len() > MAX_BITS)
+        {
             return Ok(());
         }
         if let Some(opposite) = self.inequalities.get(&form.negated().terms) {
-            let (gap, reason) = (&opposite.form.constant + &form.constant, opposite.reason.and(&reason));
+            let (gap, reason) =
+                (&opposite.form.constant + &form.constant, opposite.reason.and(&reason));
             if gap > IBig::ZERO {
                 return Err(reason);
             } else if gap.is_zero() {

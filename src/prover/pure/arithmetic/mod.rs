@@ -11,6 +11,7 @@ use std::rc::Rc;
 use dashu_int::{IBig, Sign};
 use dashu_ratio::RBig;
 
+use super::budget::Budget;
 use super::persistent::{Map, Table};
 use super::proof::Step;
 use super::terms::{add, falsehood, int, is_ring_operation, mul, neg, operands, sub};
@@ -24,6 +25,8 @@ use simplex::{Bound, Simplex};
 /// A product with more monomials or a greater degree is an atom as it stands.
 const MAX_MONOMIALS: usize = 64;
 const MAX_DEGREE: usize = 8;
+/// The steps for checking one recorded inference.
+const CHECKING_STEPS: usize = 1_000_000;
 
 #[derive(Clone)]
 enum Meaning {
@@ -54,6 +57,12 @@ pub struct Arithmetic {
 }
 
 impl Arithmetic {
+    pub fn new(budget: Budget) -> Arithmetic {
+        let mut arithmetic = Arithmetic::default();
+        arithmetic.simplex.budget = budget;
+        arithmetic
+    }
+
     pub fn form(&mut self, term: &Term) -> Rc<Linear> {
         if let Some(value) = term.as_int() {
             return Rc::new(Linear::constant(from_literal(value)));
@@ -176,7 +185,12 @@ impl Arithmetic {
         self.simplex.clone().extreme(&form, side)
     }
 
-    pub fn constrain(&mut self, form: Linear, relation: Relation, reason: &Reason) -> Result<(), Reason> {
+    pub fn constrain(
+        &mut self,
+        form: Linear,
+        relation: Relation,
+        reason: &Reason,
+    ) -> Result<(), Reason> {
         let (form, exact) = form.tightened();
         let holds = match (relation, form.as_constant()) {
             (Relation::AtMost, Some(constant)) => Some(*constant <= IBig::ZERO),
@@ -299,6 +313,7 @@ impl Arithmetic {
     /// Whether the literals `premises` imply the literal `conclusion`.
     pub fn follows(premises: &[Step], conclusion: &Term) -> bool {
         let mut arithmetic = Arithmetic::default();
+        arithmetic.simplex.budget.set(CHECKING_STEPS);
         if premises.iter().any(|premise| arithmetic.assume(premise).is_err()) {
             return true;
         }
@@ -309,13 +324,15 @@ impl Arithmetic {
 
     /// The atoms whose values are fractions, each with its value rounded down.
     pub fn fractions(&self) -> impl Iterator<Item = (usize, IBig)> {
-        let fractional = |at: &usize| !self.simplex.value(*at).is_int() && self.atom_of(*at).is_some();
+        let fractional =
+            |at: &usize| !self.simplex.value(*at).is_int() && self.atom_of(*at).is_some();
         (0..self.meanings.len()).filter(fractional).map(|at| (at, self.simplex.value(at).floor()))
     }
 
     /// Every constraint in force, as a form that is at most zero.
     fn constraints(&self) -> Vec<Constraint> {
         let mut constraints = vec![];
+        self.simplex.budget.tick(2 * self.meanings.len());
         for (variable, meaning) in self.meanings.iter().enumerate() {
             for side in Side::BOTH {
                 let Some(bound) = self.simplex.bound(variable, side) else { continue };
@@ -334,7 +351,10 @@ impl Arithmetic {
     /// The forms that are known to be at least zero and hold `variable`, newest first.
     pub fn nonnegative_with(&self, variable: usize) -> Vec<Linear> {
         let forms = self.constraints().into_iter().rev().map(|constraint| constraint.form);
-        forms.filter(|form| form.coefficient(variable).is_some()).map(|form| form.negated()).collect()
+        forms
+            .filter(|form| form.coefficient(variable).is_some())
+            .map(|form| form.negated())
+            .collect()
     }
 
     /// Looks for a reason why the fractions in the present solution cannot be avoided.
@@ -353,7 +373,7 @@ impl Arithmetic {
             let last = next.is_empty();
             near.extend(next);
             if last || distance.is_power_of_two() {
-                elimination::check(near.clone())?;
+                elimination::check(near.clone(), &self.simplex.budget)?;
             }
             if last {
                 break;

@@ -3,16 +3,17 @@
 
 use std::rc::Rc;
 
+use dashu_int::ops::BitTest;
 use dashu_int::{IBig, Sign};
 use dashu_ratio::RBig;
 
 use super::linear::{Linear, coefficient, combine};
 use super::reason::Reason;
+use crate::prover::pure::budget::Budget;
 use crate::prover::pure::persistent::Table;
 
 /// After this many pivots in one call, Bland's rule takes over so that none is repeated.
 const GREEDY_PIVOTS: usize = 64;
-const MAX_PIVOTS: usize = 4000;
 /// A longer row forgets its fixed variables, so that a chain of equalities stays sparse.
 const LONG_ROW: usize = 16;
 
@@ -69,6 +70,12 @@ pub struct Simplex {
     variables: Table<Variable>,
     /// Holds every basic variable that is out of its bounds.
     suspects: Vec<usize>,
+    pub budget: Budget,
+}
+
+/// The ticks that an operation on this number takes.
+fn cost(number: &RBig) -> usize {
+    (1 + (number.numerator().bit_len() + number.denominator().bit_len()) / 64).pow(2)
 }
 
 impl Simplex {
@@ -107,7 +114,12 @@ impl Simplex {
         variable
     }
 
-    pub fn restrict(&mut self, variable: usize, side: Side, mut bound: Bound) -> Result<(), Reason> {
+    pub fn restrict(
+        &mut self,
+        variable: usize,
+        side: Side,
+        mut bound: Bound,
+    ) -> Result<(), Reason> {
         if self.bound(variable, side).is_some_and(|old| !side.exceeds(&old.value, &bound.value)) {
             return Ok(());
         }
@@ -147,9 +159,13 @@ impl Simplex {
         Ok(())
     }
 
-    /// Brings every variable within its bounds, or explains why that cannot be done.
+    /// Brings every variable within its bounds, or explains why that cannot be done. If the
+    /// budget ends first, the next call goes on.
     pub fn check(&mut self) -> Result<(), Reason> {
-        for pivots in 0..MAX_PIVOTS {
+        for pivots in 0.. {
+            if !self.budget.tick(4) {
+                break;
+            }
             self.suspects.sort_unstable_by(|a, b| b.cmp(a));
             self.suspects.dedup();
             let violated = std::iter::from_fn(|| self.suspects.pop()).find_map(|variable| {
@@ -178,7 +194,10 @@ impl Simplex {
     /// The furthest that `form` goes to `side`, if it is bounded there.
     pub fn extreme(mut self, form: &Linear, side: Side) -> Option<IBig> {
         let goal = self.defined_variable(form);
-        for pivots in 0..MAX_PIVOTS {
+        for pivots in 0.. {
+            if !self.budget.tick(4) {
+                break;
+            }
             let row = self.variables[goal].row.clone()?;
             let Some((entering, factor)) = self.entering(&row, side, pivots) else {
                 let value = self.value(goal);
@@ -204,7 +223,9 @@ impl Simplex {
             Some((gap(user, way.through(factor))? / factor, user))
         });
         let limits = gap(moving, way).map(|change| (change, moving)).into_iter().chain(others);
-        limits.min_by_key(|(change, at)| (if way == Side::Upper { change.clone() } else { -change }, *at))
+        limits.min_by_key(|(change, at)| {
+            (if way == Side::Upper { change.clone() } else { -change }, *at)
+        })
     }
 
     /// A variable of `row` that can move it toward `way`.
@@ -216,25 +237,28 @@ impl Simplex {
             })
         });
         // A unit coefficient keeps the solution integral, and few users keep the rows sparse.
-        let cost = |(variable, factor): &&(usize, RBig)| {
+        let rank = |(variable, factor): &&(usize, RBig)| {
             let unit = factor.is_one() || *factor == RBig::NEG_ONE;
             (!unit, self.variables[*variable].users.len(), std::cmp::Reverse(*variable))
         };
-        let chosen = if pivots < GREEDY_PIVOTS { movable.min_by_key(cost) } else { movable.next() };
+        let chosen = if pivots < GREEDY_PIVOTS { movable.min_by_key(rank) } else { movable.next() };
         chosen.map(|(variable, factor)| (*variable, factor))
     }
 
     /// Why `row` cannot move toward `way`.
     fn blockers(&self, row: &Row, way: Side) -> Reason {
-        let bounds = row.terms.iter().filter_map(|(at, factor)| self.bound(*at, way.through(factor)));
+        let bounds =
+            row.terms.iter().filter_map(|(at, factor)| self.bound(*at, way.through(factor)));
         bounds.fold(row.reason.clone(), |reason, bound| reason.and(&bound.reason))
     }
 
     fn shift(&mut self, moving: usize, change: &RBig) {
+        self.budget.tick(2 * cost(change) * self.variables[moving].users.len());
         self.variables[moving].value += change;
         for &user in self.variables[moving].users.clone().iter() {
             let entry = &mut self.variables[user];
-            if let Some(factor) = entry.row.as_ref().and_then(|row| coefficient(&row.terms, moving)) {
+            if let Some(factor) = entry.row.as_ref().and_then(|row| coefficient(&row.terms, moving))
+            {
                 entry.value += factor * change;
                 self.suspects.push(user);
             }
@@ -273,6 +297,7 @@ impl Simplex {
         let old = std::mem::replace(&mut self.variables[basic].row, row.clone());
         let old = old.as_ref().map_or(&[][..], |row| &row.terms);
         let new = row.as_ref().map_or(&[][..], |row| &row.terms);
+        self.budget.tick(4 + new.iter().map(|term| cost(&term.1)).sum::<usize>());
         for (variable, _) in old.iter().filter(|term| coefficient(new, term.0).is_none()) {
             Rc::make_mut(&mut self.variables[*variable].users).retain(|user| *user != basic);
         }

@@ -40,7 +40,10 @@ impl State<'_> {
                 let (p, definition) = power(b);
                 self.learn(law::shift_right_floor(a, b, &p).apply(&definition));
                 if b.as_int().is_none() {
-                    self.learn_all([law::shift_right_positive(a, b), law::shift_right_negative(a, b)]);
+                    self.learn_all([
+                        law::shift_right_positive(a, b),
+                        law::shift_right_negative(a, b),
+                    ]);
                 }
             }
             Op::BitOr => _ = self.learn(law::or_sum(a, b)),
@@ -72,7 +75,11 @@ impl State<'_> {
         let peel = if ones { law::and_low_ones } else { law::and_low_zeros };
         let law = peel(a, &m, &h, &k, &p).apply(&definition);
         self.at_age(self.age.deeper(RUN_DEPTH), |state| state.learn(law));
-        self.learn(if mask.is_negative() { law::and_negative(a, &m) } else { law::and_positive(a, &m) });
+        self.learn(if mask.is_negative() {
+            law::and_negative(a, &m)
+        } else {
+            law::and_positive(a, &m)
+        });
     }
 
     fn extremes(&mut self, term: &Term) -> [Option<BigInt>; 2] {
@@ -92,17 +99,26 @@ impl State<'_> {
             Op::ShiftLeft if *a == int(1) => {
                 let is_near = |bound: &BigInt| bound.to_usize().is_some_and(|k| k < MAX_SHIFT);
                 let [low, high] = self.extremes(b).map(|bound| bound.filter(is_near));
-                laws.extend(low.filter(|low| !low.is_zero()).map(|low| law::power_grows(&int(low - 1), b)));
+                laws.extend(
+                    low.filter(|low| !low.is_zero()).map(|low| law::power_grows(&int(low - 1), b)),
+                );
                 laws.extend(high.map(|high| law::power_grows(b, &int(high + 1))));
-                for other in self.graph.with_head(op).filter(|other| *other != node).take(NEIGHBOURS) {
-                    if let [one, k] = self.graph.term(other).arguments() && one == a && k.as_int().is_none() {
+                for other in
+                    self.graph.with_head(op).filter(|other| *other != node).take(NEIGHBOURS)
+                {
+                    if let [one, k] = self.graph.term(other).arguments()
+                        && one == a
+                        && k.as_int().is_none()
+                    {
                         laws.extend([law::power_grows(k, b), law::power_next(k, b)]);
                     }
                 }
             }
             Op::BitAnd => {
                 let width = self.width(a);
-                if let Some(k) = width.zip(self.width(b)).map(|(first, second)| int(first.max(second))) {
+                if let Some(k) =
+                    width.zip(self.width(b)).map(|(first, second)| int(first.max(second)))
+                {
                     let (p, definition) = power(&k);
                     laws.push(law::bits_bounded(a, b, &k, &p).apply(&definition));
                 }
@@ -112,8 +128,13 @@ impl State<'_> {
                     let (p, definition) = power(&k);
                     if self.agree(b, &sub(&p, int(1))) == Some(true) {
                         laws.push(law::and_low_ones(a, b, &int(0), &k, &p).apply(&definition));
-                    } else if width.is_some_and(|width| k.as_int().is_some_and(|k| *k >= width.into())) {
-                        laws.push(law::and_low_zeros(a, b, &shift_right(b, &k), &k, &p).apply(&definition));
+                    } else if width
+                        .is_some_and(|width| k.as_int().is_some_and(|k| *k >= width.into()))
+                    {
+                        laws.push(
+                            law::and_low_zeros(a, b, &shift_right(b, &k), &k, &p)
+                                .apply(&definition),
+                        );
                     }
                 }
             }
@@ -130,7 +151,9 @@ impl State<'_> {
             self.graph.term(member).walk(&mut |part| {
                 match part.as_app() {
                     Some((Op::ShiftLeft, [_, k])) => distances.push(k.clone()),
-                    Some((Op::Mul, factors)) => distances.extend(factors.iter().filter_map(logarithm).map(int)),
+                    Some((Op::Mul, factors)) => {
+                        distances.extend(factors.iter().filter_map(logarithm).map(int))
+                    }
                     _ => {}
                 }
                 matches!(part.op(), Some(Op::Wrap(_) | Op::Sub | Op::BitOr))

@@ -64,7 +64,8 @@ impl State<'_> {
             _ => return,
         };
         self.first_time(node);
-        let recursive = matches!(op, Op::Call(symbol) if self.theory.definition(symbol).decreasing.is_some());
+        let recursive =
+            matches!(op, Op::Call(symbol) if self.theory.definition(symbol).decreasing.is_some());
         let source = constructor.map(|id| self.graph.node(id).age.deeper(recursive.into()));
         self.at_age(self.age.join(source.unwrap_or_default()), |state| state.learn(equation));
     }

@@ -26,7 +26,8 @@ impl State<'_> {
         if self.arithmetic.is_sum(self.graph.term(node)) {
             return;
         }
-        let literals: Vec<Option<BigInt>> = (0..arguments.len()).map(|at| self.literal(node, at)).collect();
+        let literals: Vec<Option<BigInt>> =
+            (0..arguments.len()).map(|at| self.literal(node, at)).collect();
         // Arguments that are known take their places, which makes the laws linear.
         let known = arguments.iter().zip(&literals);
         let known = known.map(|(argument, literal)| literal.clone().map_or(argument.clone(), int));
@@ -42,7 +43,9 @@ impl State<'_> {
                 self.learn(law::wrap_fits(*ty, z));
                 self.add_clause(Kind::Shortcut, &law::wrap_same(*ty, z));
             }
-            (Op::Quot | Op::Rem, [a, b]) if !self.done.contains(&Done::Late(node)) => self.expand_division(a, b),
+            (Op::Quot | Op::Rem, [a, b]) if !self.done.contains(&Done::Late(node)) => {
+                self.expand_division(a, b)
+            }
             (Op::Mul, [a, b]) if a == b => _ = self.learn(law::square_sign(a)),
             (Op::Mul | Op::Quot | Op::Rem, _) => {}
             (_, [a, b]) => self.expand_bits(node, op, a, b),
@@ -60,7 +63,12 @@ impl State<'_> {
         }
     }
 
-    pub(super) fn late_integer_laws(&mut self, node: NodeId, op: &Op, arguments: &[Term]) -> Vec<Step> {
+    pub(super) fn late_integer_laws(
+        &mut self,
+        node: NodeId,
+        op: &Op,
+        arguments: &[Term],
+    ) -> Vec<Step> {
         let term = self.graph.term(node).clone();
         if self.arithmetic.is_sum(&term) || self.is_computed(&term) {
             return vec![];
@@ -75,11 +83,17 @@ impl State<'_> {
             (Op::Quot | Op::Rem, _) if self.done.contains(&Done::Late(node)) => return vec![],
             (Op::Quot | Op::Rem, [_, b]) if b.as_int().is_some() => vec![],
             (Op::Quot | Op::Rem, [a, b]) => {
-                let mut laws = vec![law::quot_small(a, b), law::quot_once(a, b), law::quot_halves(a, b)];
-                laws.extend((!b.is(&Op::Neg) && self.holds(&lt(b, int(0))) == Some(true)).then(|| law::quot_opposite(a, b)));
+                let mut laws =
+                    vec![law::quot_small(a, b), law::quot_once(a, b), law::quot_halves(a, b)];
+                laws.extend(
+                    (!b.is(&Op::Neg) && self.holds(&lt(b, int(0))) == Some(true))
+                        .then(|| law::quot_opposite(a, b)),
+                );
                 laws
             }
-            (Op::Mul, [a, b]) if self.graph.node(node).age.depth < 2 * RISKY => self.product_laws(a, b),
+            (Op::Mul, [a, b]) if self.graph.node(node).age.depth < 2 * RISKY => {
+                self.product_laws(a, b)
+            }
             (Op::Mul, _) => vec![],
             (_, [a, b]) => self.late_bit_laws(node, op, a, b),
             _ => vec![],
@@ -98,7 +112,8 @@ impl State<'_> {
 
     /// Whether the model gives the term the value that its operator does.
     fn is_computed(&self, term: &Term) -> bool {
-        let values: Option<Vec<BigInt>> = term.arguments().iter().map(|part| self.integer_value(part)).collect();
+        let values: Option<Vec<BigInt>> =
+            term.arguments().iter().map(|part| self.integer_value(part)).collect();
         let computed = term.op().zip(values).and_then(|(op, values)| compute(op, &values));
         computed.is_some() && computed == self.integer_value(term)
     }
@@ -156,7 +171,8 @@ impl State<'_> {
         let nodes = heads.iter().flat_map(|head| self.graph.with_head(head));
         let nodes = nodes.filter(|node| !self.done.contains(&Done::Late(*node)));
         let wrong = |term: &Term| !self.arithmetic.is_sum(term) && !self.is_computed(term);
-        let terms: Vec<Term> = nodes.map(|node| self.graph.term(node).clone()).filter(wrong).collect();
+        let terms: Vec<Term> =
+            nodes.map(|node| self.graph.term(node).clone()).filter(wrong).collect();
         let mut narrowest: Option<(IBig, Term)> = None;
         for term in terms {
             for operand in term.arguments() {

@@ -22,7 +22,9 @@ impl State<'_> {
         };
         match (op, arguments) {
             (Op::Length, [l]) if first_time => _ = self.learn(law::length_positive(l)),
-            (Op::Nth, _) if first_time && self.age.depth > 0 && self.repeats_an_index(node) => return,
+            (Op::Nth, _) if first_time && self.age.depth > 0 && self.repeats_an_index(node) => {
+                return;
+            }
             (Op::Append, [a, _]) => {
                 let second = self.graph.class(self.graph.node(node).children[1]).constructor;
                 if second.is_some_and(|id| self.graph.node(id).children.is_empty()) {
@@ -34,7 +36,9 @@ impl State<'_> {
                 self.add_clause(Kind::Shortcut, &law::slice_none(lo, hi, l));
                 self.add_clause(Kind::Shortcut, &law::slice_all(lo, hi, l));
             }
-            (Op::Repeat, [x, n]) if first_time => self.add_clause(Kind::Shortcut, &law::copies_none(x, n)),
+            (Op::Repeat, [x, n]) if first_time => {
+                self.add_clause(Kind::Shortcut, &law::copies_none(x, n))
+            }
             _ => {}
         }
         if *op != Op::Repeat {
@@ -57,7 +61,12 @@ impl State<'_> {
         same.is_some_and(|same| self.learn(same))
     }
 
-    pub(super) fn late_list_laws(&mut self, node: NodeId, op: &Op, arguments: &[Term]) -> Vec<Step> {
+    pub(super) fn late_list_laws(
+        &mut self,
+        node: NodeId,
+        op: &Op,
+        arguments: &[Term],
+    ) -> Vec<Step> {
         let holds = |fact: Term| self.holds(&fact) == Some(true);
         let mut laws = vec![];
         match (op, arguments) {
@@ -88,13 +97,18 @@ impl State<'_> {
                     laws.extend([law::copies_first(x, n), law::copies_last(x, n)]);
                 }
             }
-            (Op::UpdateList, [l, i, x]) if holds(eq(x, nth(l, i))) => laws.push(law::update_same(l, i)),
+            (Op::UpdateList, [l, i, x]) if holds(eq(x, nth(l, i))) => {
+                laws.push(law::update_same(l, i))
+            }
             (Op::Append, [a, b]) => {
-                for other in self.graph.members(node).filter(|other| *other < node).take(NEIGHBOURS) {
+                for other in self.graph.members(node).filter(|other| *other < node).take(NEIGHBOURS)
+                {
                     if let Some((Op::Append, [c, d])) = self.graph.term(other).as_app()
                         && holds(eq(length(a), length(c)))
                     {
-                        laws.push(law::same_parts(a, b, c, d).apply(&self.graph.equality(node, other)));
+                        laws.push(
+                            law::same_parts(a, b, c, d).apply(&self.graph.equality(node, other)),
+                        );
                     }
                 }
             }
@@ -120,14 +134,17 @@ impl State<'_> {
                 && found.age.depth.max(entry.age.depth) < RISKY
                 && self.graph.same(found.children[argument], entry.children[argument])
         };
-        let peers = entry.term.op().into_iter().flat_map(|op| self.graph.with_head(op)).filter(is_peer);
+        let peers =
+            entry.term.op().into_iter().flat_map(|op| self.graph.with_head(op)).filter(is_peer);
         peers.take(NEIGHBOURS).map(|other| self.graph.term(other).clone()).collect()
     }
 
     /// Laws that give the class of `node` a constructor, depending on integers.
     pub fn first_element_laws(&self, node: NodeId) -> Vec<Step> {
         let laws = |member: NodeId| match self.graph.term(member).as_app() {
-            Some((Op::Sublist, [lo, hi, l])) => vec![law::slice_none(lo, hi, l), law::slice_first(lo, hi, l)],
+            Some((Op::Sublist, [lo, hi, l])) => {
+                vec![law::slice_none(lo, hi, l), law::slice_first(lo, hi, l)]
+            }
             Some((Op::Repeat, [x, n])) => vec![law::copies_none(x, n), law::copies_first(x, n)],
             _ => vec![],
         };
@@ -151,7 +168,9 @@ fn laws_at(op: &Op, arguments: &[Term], member: &Term) -> Vec<Step> {
         (Nth, [_, i], Construct(_), [x, l]) => law::nth_push(x, l, i),
         (Nth, [_, i], Append, [a, b]) => law::nth_append(a, b, i),
         (Nth, [_, i], Reverse, [l]) => law::nth_reverse(l, i),
-        (Nth, [_, i], UpdateList, [l, j, x]) => return vec![law::nth_updated(l, j, x, i), law::nth_kept(l, j, x, i)],
+        (Nth, [_, i], UpdateList, [l, j, x]) => {
+            return vec![law::nth_updated(l, j, x, i), law::nth_kept(l, j, x, i)];
+        }
         (Nth, [_, i], Sublist, [lo, hi, l]) => law::nth_slice(lo, hi, l, i),
         (Nth, [_, i], Repeat, [x, n]) => law::nth_copies(x, n, i),
 
@@ -169,8 +188,12 @@ fn laws_at(op: &Op, arguments: &[Term], member: &Term) -> Vec<Step> {
         (UpdateList, [_, i, x], UpdateList, [l, j, y]) => law::update_again(l, j, y, i, x),
 
         (Sublist, [lo, hi, _], Construct(_), []) => law::slice_empty(element_sort(member), lo, hi),
-        (Sublist, [lo, hi, _], Construct(_), [x, l]) => return vec![law::slice_skip(lo, hi, x, l), law::slice_take(lo, hi, x, l)],
-        (Sublist, [lo, hi, _], Append, [a, b]) => return vec![law::slice_front(lo, hi, a, b), law::slice_back(lo, hi, a, b)],
+        (Sublist, [lo, hi, _], Construct(_), [x, l]) => {
+            return vec![law::slice_skip(lo, hi, x, l), law::slice_take(lo, hi, x, l)];
+        }
+        (Sublist, [lo, hi, _], Append, [a, b]) => {
+            return vec![law::slice_front(lo, hi, a, b), law::slice_back(lo, hi, a, b)];
+        }
         (Sublist, [lo, hi, _], UpdateList, [l, i, x]) => law::slice_kept(lo, hi, l, i, x),
         (Sublist, [lo, hi, _], Sublist, [from, to, l]) => law::slice_slice(lo, hi, from, to, l),
         _ => return vec![],

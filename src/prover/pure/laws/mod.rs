@@ -20,7 +20,9 @@ const RISKY: u8 = 5;
 impl State<'_> {
     pub fn expand(&mut self, node: NodeId) {
         let term = self.graph.term(node).clone();
-        let Some((op, arguments)) = term.as_app().filter(|_| self.age.depth < MAX_DEPTH) else { return };
+        let Some((op, arguments)) = term.as_app().filter(|_| self.age.depth < MAX_DEPTH) else {
+            return;
+        };
         use Op::*;
         match op {
             Call(_) | Match(_) | Ite | Apply => self.unfold(node, &term),
@@ -47,7 +49,9 @@ impl State<'_> {
             let Some((op, arguments)) = term.as_app() else { continue };
             use Op::*;
             let laws = self.at_age(age, |state| match op {
-                Length | Append | UpdateList | Sublist | Repeat | Reverse => state.late_list_laws(node, op, arguments),
+                Length | Append | UpdateList | Sublist | Repeat | Reverse => {
+                    state.late_list_laws(node, op, arguments)
+                }
                 Offset(_) | Position => state.late_pointer_laws(node, op, arguments),
                 Mul | Quot | Rem | Wrap(_) | BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight => {
                     state.late_integer_laws(node, op, arguments)

@@ -87,7 +87,12 @@ impl State<'_> {
         }
     }
 
-    pub(super) fn late_pointer_laws(&mut self, node: NodeId, op: &Op, arguments: &[Term]) -> Vec<Step> {
+    pub(super) fn late_pointer_laws(
+        &mut self,
+        node: NodeId,
+        op: &Op,
+        arguments: &[Term],
+    ) -> Vec<Step> {
         let graph = &self.graph;
         let [p, n] = arguments else {
             let same_place = |other: &NodeId| {
@@ -119,7 +124,9 @@ impl State<'_> {
                 }
             } else if same_count && !same_base {
                 laws.push(law::same_base(p, n, q, m).apply(&self.graph.equality(node, other)));
-            } else if !same_base && [base, self.base(other)].iter().all(|id| self.proper_offsets(*id).is_empty()) {
+            } else if !same_base
+                && [base, self.base(other)].iter().all(|id| self.proper_offsets(*id).is_empty())
+            {
                 laws.push(law::back_to_base(p, n));
             }
         }

@@ -78,7 +78,11 @@ impl Checker<'_> {
                     open = self.check(fact)?;
                 }
                 for case in cases {
-                    open.extend(self.under(&case.variables, Some(&case.hypothesis), &case.proof)?);
+                    open.extend(self.under(
+                        &case.variables,
+                        Some(&case.hypothesis),
+                        &case.proof,
+                    )?);
                 }
             }
             _ => {
@@ -93,7 +97,12 @@ impl Checker<'_> {
         Some(open)
     }
 
-    fn under(&mut self, bound: &[Var], hypothesis: Option<&Step>, body: &Step) -> Option<Vec<Step>> {
+    fn under(
+        &mut self,
+        bound: &[Var],
+        hypothesis: Option<&Step>,
+        body: &Step,
+    ) -> Option<Vec<Step>> {
         let mut open = self.check(body)?;
         open.retain(|other| hypothesis.is_none_or(|hypothesis| hypothesis.id() != other.id()));
         open.iter().all(|other| !other.mentions(bound)).then_some(open)

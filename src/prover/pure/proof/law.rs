@@ -144,7 +144,8 @@ laws! { "Arithmetic":
 
 pub fn wrap_carry(t: IntType, z: &Term) -> Step {
     let statement = eq(wrap(t, z), add(z, mul(modulus(t), carry(t, z))));
-    let arguments = vec![Argument::Integer(t), Argument::Term(modulus(t)), Argument::Term(z.clone())];
+    let arguments =
+        vec![Argument::Integer(t), Argument::Term(modulus(t)), Argument::Term(z.clone())];
     let size = eq(modulus(t), modulus(t));
     Step::new(implies(&size, statement), Rule::Law("Arithmetic.wrap_carry", arguments))
         .apply(&Step::trivial(size))

@@ -41,8 +41,12 @@ impl Step {
             return direct;
         }
         match self.rule() {
-            Rule::Cases(split, cases) if !matches!(split, Split::Destruct(fact) if fact.uses(negation)) => {
-                let concluded = |case: &Case| Case { proof: case.proof.conclude(negation, goal), ..case.clone() };
+            Rule::Cases(split, cases) if !matches!(split, Split::Destruct(fact) if fact.uses(negation)) =>
+            {
+                let concluded = |case: &Case| Case {
+                    proof: case.proof.conclude(negation, goal),
+                    ..case.clone()
+                };
                 Step::cases(split.clone(), cases.iter().map(concluded).collect(), goal)
             }
             _ => law::by_contradiction(goal).apply(&self.clone().deny(negation.clone())),

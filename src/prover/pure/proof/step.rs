@@ -105,8 +105,15 @@ impl Step {
         use Rule::*;
         match self.rule() {
             Given | Assumed | Trivial | Law(..) | Equation(..) | Lemma(_) | Fields => vec![],
-            Instance(step, _) | Part(step, _) | Side(step, _) | Witness(_, step) | Absurd(step)
-            | Intro(_, step) | General(_, step) | Context(_, step) | Cycle(step) => vec![step],
+            Instance(step, _)
+            | Part(step, _)
+            | Side(step, _)
+            | Witness(_, step)
+            | Absurd(step)
+            | Intro(_, step)
+            | General(_, step)
+            | Context(_, step)
+            | Cycle(step) => vec![step],
             Apply(first, second) | Both(first, second) => vec![first, second],
             Linear(steps) | Congruence(steps) => steps.iter().collect(),
             Cases(split, cases) => {
@@ -144,7 +151,9 @@ impl Step {
         !variables.is_empty()
             && self.any(|step| match step.rule() {
                 Rule::Instance(_, term) | Rule::Witness(term, _) if within(term) => true,
-                Rule::Cases(Split::Decide(term) | Split::Constructors(term), _) if within(term) => true,
+                Rule::Cases(Split::Decide(term) | Split::Constructors(term), _) if within(term) => {
+                    true
+                }
                 _ => within(step.conclusion()),
             })
     }
@@ -174,7 +183,8 @@ impl Step {
         equation: &Equation,
         arguments: Vec<Term>,
     ) -> Step {
-        let instance = eq(&equation.call, &equation.body).substitute(&equation.variables, &arguments);
+        let instance =
+            eq(&equation.call, &equation.body).substitute(&equation.variables, &arguments);
         Step::new(instance, Rule::Equation(symbol.clone(), index, arguments))
     }
 
@@ -195,7 +205,10 @@ impl Step {
     pub fn part(&self, index: usize) -> Step {
         match self.rule() {
             Rule::Both(first, second) => [first, second][index].clone(),
-            _ => Step::new(self.conclusion().arguments()[index].clone(), Rule::Part(self.clone(), index)),
+            _ => Step::new(
+                self.conclusion().arguments()[index].clone(),
+                Rule::Part(self.clone(), index),
+            ),
         }
     }
 
@@ -222,7 +235,10 @@ impl Step {
     }
 
     pub fn discharge(self, hypothesis: Step) -> Step {
-        Step::new(implies(hypothesis.conclusion(), self.conclusion()), Rule::Intro(hypothesis, self))
+        Step::new(
+            implies(hypothesis.conclusion(), self.conclusion()),
+            Rule::Intro(hypothesis, self),
+        )
     }
 
     /// The negation of `hypothesis`, from this proof of `false`.
@@ -231,7 +247,10 @@ impl Step {
     }
 
     pub fn generalise(self, variable: Var) -> Step {
-        Step::new(Term::bind(Binder::All, &variable, self.conclusion()), Rule::General(variable, self))
+        Step::new(
+            Term::bind(Binder::All, &variable, self.conclusion()),
+            Rule::General(variable, self),
+        )
     }
 
     pub fn linear(premises: Vec<Step>, conclusion: Term) -> Step {
