@@ -197,13 +197,15 @@ Module StepRules : BUNDLED_STEP_RULES.
   Lemma triple_switch S L E H e a checks cases X :
     compile_switch S e = Some (a, checks) -> Forall (passes L E H) checks ->
     triple S L E H (seq_of_labeled_statement (select_switch (wrap u32 (run_num L E a)) cases))
-      (Build_exits nowhere (on_normal X) (on_continue X) (on_return X)) ->
+      (Build_exits (fun _ H => H |-- !! False) (on_normal X) (on_continue X) (on_return X)) ->
     triple S L E H (Sswitch e cases) X.
   Proof.
     intros compiled passing proof. step call fuel rho F m met described holds.
     rewrite (gives_use L E H _ compiled passing (switch_sound S L E H F rho m described holds e)).
     eapply safe_then; [apply proof; trivial; apply framed_fact; eauto|].
-    intros [[] rho'] m' _; trivial. apply framed_mono, nowhere_false.
+    intros [[] rho'] m' _; trivial. apply framed_mono, states_elim.
+    intros ? ? impossible _. eapply derives_trans; [exact impossible |].
+    eapply derives_trans; [apply and_intro; apply derives_refl | now apply fact_elim].
   Qed.
 
   Lemma triple_return S L E H e c checks X :

@@ -113,7 +113,7 @@ Module Type STEP_RULES.
   Axiom triple_switch : forall S L E H e a checks cases X,
     compile_switch S e = Some (a, checks) -> Forall (passes L E H) checks ->
     triple S L E H (seq_of_labeled_statement (select_switch (wrap u32 (run_num L E a)) cases))
-      (Build_exits nowhere (on_normal X) (on_continue X) (on_return X)) ->
+      (Build_exits (fun _ H => H |-- !! False) (on_normal X) (on_continue X) (on_return X)) ->
     triple S L E H (Sswitch e cases) X.
 
   Axiom triple_set : forall S L E H id e c checks X,
