@@ -3,18 +3,35 @@
 use std::path::Path;
 
 use crate::clight::Program;
+use crate::logic::Module;
 use crate::source::{Diagnostic, Sources};
-use crate::{elaborate, syntax};
+use crate::{elaborate, export, prover, syntax};
 
-/// `read` supplies headers. An error is bad input.
+/// A well-formed file, and what the prover made of it.
+pub struct Analysis {
+    pub program: Program,
+    pub module: Module,
+    pub outcome: prover::Outcome,
+}
+
+/// `read` supplies headers. An error is bad input; a proof that fails is among the verdicts.
 pub fn analyse(
     path: &Path,
     bytes: &[u8],
     options: &syntax::Options,
     read: &mut dyn FnMut(&Path) -> Option<Vec<u8>>,
     sources: &mut Sources,
-) -> Result<Program, Vec<Diagnostic>> {
+) -> Result<Analysis, Vec<Diagnostic>> {
     let program = elaborate::c::lower_file(path, bytes, options, read, sources)?;
-    elaborate::annotation::elaborate(&program)?;
-    Ok(program)
+    let module = elaborate::annotation::elaborate(&program)?;
+    let outcome = prover::prove(&program, &module);
+    Ok(Analysis { program, module, outcome })
+}
+
+pub fn export(
+    analysis: &Analysis,
+    sources: &Sources,
+    options: &export::Options,
+) -> Result<export::CoqFile, String> {
+    export::coq_file(&analysis.program, &analysis.module, sources, &analysis.outcome, options)
 }

@@ -11,6 +11,8 @@ use crate::coq::sentences::is_identifier;
 use crate::report::Format;
 use crate::target::Target;
 
+const USAGE: &str = "wand2coq [OPTIONS] <FILE> [-o OUT.v]\n       wand2coq [OPTIONS] <COMMAND>";
+
 const EPILOGUE: &str = "\
 Exit status:
   0  all proved, or no difference
@@ -26,9 +28,19 @@ Environment:
 
 #[derive(Parser)]
 #[command(version, about, after_help = EPILOGUE, arg_required_else_help = true)]
+#[command(subcommand_negates_reqs = true, override_usage = USAGE)]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: Option<Command>,
+    /// The annotated C file to prove and write in Coq
+    #[arg(required = true)]
+    pub file: Option<PathBuf>,
+    /// Write the Coq file here, not to standard output
+    #[arg(short, long, value_name = "OUT.v")]
+    pub output: Option<PathBuf>,
+    /// Overwrite the output even if it was not generated, or has been edited since
+    #[arg(long)]
+    pub force: bool,
     #[command(flatten)]
     pub options: Options,
 }
@@ -41,8 +53,25 @@ pub enum Command {
         #[arg(required = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
     },
+    /// Prove, run coqc, and audit the theorems' assumptions
+    Verify {
+        /// Files, and folders to search for .wand files
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// Run coqc even on proofs that it has accepted before
+        #[arg(long)]
+        recheck: bool,
+    },
     /// Print the flags that coqc needs, compiling the Coq library on first use
     CoqFlags,
+    /// Show how a regenerated proof would differ from OUT.v
+    Diff {
+        /// The annotated C file
+        file: PathBuf,
+        /// The Coq file that was generated from it
+        #[arg(value_name = "OUT.v")]
+        old: PathBuf,
+    },
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page
@@ -87,8 +116,10 @@ impl Arguments {
     /// Parses the process's arguments, with the checks that span several of them.
     pub fn read() -> Result<Arguments, clap::Error> {
         let arguments = Arguments::try_parse()?;
-        let Arguments { options, .. } = &arguments;
-        let conflict = if options.clight.is_some() && options.target != Target::Vst {
+        let Arguments { command, file, output, force, options } = &arguments;
+        let conflict = if command.is_some() && (file.is_some() || output.is_some() || *force) {
+            "FILE, --output and --force do not go before a command"
+        } else if options.clight.is_some() && options.target != Target::Vst {
             "--clight needs --target vst"
         } else {
             return Ok(arguments);

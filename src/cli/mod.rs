@@ -3,9 +3,12 @@
 mod arguments;
 mod batch;
 mod console;
+mod generate;
 mod inputs;
+mod output;
 mod prove;
 mod threads;
+mod verify;
 
 use std::io;
 use std::process::ExitCode;
@@ -17,11 +20,17 @@ use crate::coq::{self, Library, Toolchain};
 use crate::report::{Exit, Message};
 use arguments::{Arguments, Command, Options};
 use console::{Console, Listing};
+use verify::Verifier;
 
 /// Does what the process's arguments ask.
 pub fn run() -> ExitCode {
     let arguments = Arguments::read().unwrap_or_else(|error| error.exit());
-    let listing = Listing::BesideOutput;
+    let listing = match &arguments.command {
+        Some(Command::Check { .. }) => Listing::Check,
+        Some(Command::Verify { .. }) => Listing::Verify,
+        None if generate::destination(&arguments).is_some() => Listing::Remarks,
+        _ => Listing::BesideOutput,
+    };
     let console = Console::new(arguments.options.format, listing);
     let started = coq::clean_up_on_signals()
         .and_then(|()| threads::pool(arguments.options.jobs()).map_err(io::Error::other));
@@ -35,17 +44,25 @@ pub fn run() -> ExitCode {
 fn dispatch(arguments: &Arguments, console: &Console) {
     let options = &arguments.options;
     match &arguments.command {
-        Command::Check { paths } => batch::run(paths, console, |path| prove::check(path, options)),
-        Command::CoqFlags => match library(options, console).and_then(|l| l.flags()) {
+        None => generate::write(arguments, console),
+        Some(Command::Check { paths }) => {
+            batch::run(paths, console, |path| prove::check(path, options));
+        }
+        Some(Command::Verify { paths, recheck }) => {
+            let verifier = Verifier::new(options, console, *recheck);
+            batch::run(paths, console, |path| verifier.verify(path));
+        }
+        Some(Command::CoqFlags) => match library(options, console).and_then(|l| l.flags()) {
             Ok(flags) => console.print(format!("{flags}\n").as_bytes()),
             Err(error) => console.fail(Exit::Trouble, error.into()),
         },
-        Command::Completions { shell } => {
+        Some(Command::Diff { file, old }) => generate::diff(file, old, options, console),
+        Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "wand2coq", &mut script);
             console.print(&script);
         }
-        Command::Man => {
+        Some(Command::Man) => {
             let mut page = Vec::new();
             clap_mangen::Man::new(Arguments::command()).render(&mut page).expect("a Vec takes all");
             console.print(&page);

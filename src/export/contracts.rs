@@ -7,7 +7,7 @@ use super::names::c_identifier;
 use super::scope::Scope;
 use super::syntax::{Binding, Expr, Infix, Tactic, WIDTH};
 use super::templates::{self, from_source, indented};
-use crate::clight::{Builtin, Function, Implementation, Type};
+use crate::clight::{Builtin, Function, Implementation, Scalar, Type};
 use crate::logic::{Contract, Op, Term, Var};
 use crate::source::Name;
 
@@ -165,7 +165,7 @@ fn with_clause(values: &[Binding]) -> Tactic {
 fn precondition(scope: &Scope, contract: &Contract, types: &[Type]) -> Vec<String> {
     let typed = || contract.parameters.iter().zip(types);
     let (facts, conjuncts) = clauses(scope, typed(), &contract.requires);
-    let arguments = typed().map(|(var, ty)| machine_value(scope, var, ty));
+    let arguments = typed().map(|(var, ty)| machine_value(scope, &var.term(), ty.scalar()));
     let mut arguments = Tactic::new("PARAMS").clause(arguments.collect());
     if let Some(globals) = &contract.globals {
         arguments = arguments.word("GLOBALS").clause(vec![scope.term(&globals.term())]);
@@ -181,7 +181,7 @@ fn postcondition(scope: &mut Scope, contract: &Contract, ty: &Type) -> Vec<Strin
     }
     let typed = contract.result.iter().map(|result| (result, ty));
     let (facts, conjuncts) = clauses(scope, typed.clone(), &contract.ensures);
-    let returned = typed.map(|(result, ty)| machine_value(scope, result, ty));
+    let returned = typed.map(|(result, ty)| machine_value(scope, &result.term(), ty.scalar()));
     lines.extend([facts, Tactic::new("RETURN").clause(returned.collect()), conjuncts]);
     lines.into_iter().map(|clause| line(clause, 4)).collect()
 }
@@ -202,13 +202,13 @@ fn clauses<'v>(
     (Tactic::new("PROP").clause(facts.collect()), Tactic::new("SEP").clause(conjuncts.collect()))
 }
 
-fn machine_value(scope: &Scope, var: &Var, ty: &Type) -> Expr {
-    let value = scope.term(&var.term());
-    match ty {
-        Type::Int(integer) if integer.size() == 8 => {
+pub fn machine_value(scope: &Scope, value: &Term, scalar: Option<Scalar>) -> Expr {
+    let value = scope.term(value);
+    match scalar {
+        Some(Scalar::Integer(integer)) if integer.size() == 8 => {
             Expr::call("Vlong", [Expr::call("Int64.repr", [value])])
         }
-        Type::Int(_) => Expr::call("Vint", [Expr::call("Int.repr", [value])]),
+        Some(Scalar::Integer(_)) => Expr::call("Vint", [Expr::call("Int.repr", [value])]),
         _ => value,
     }
 }

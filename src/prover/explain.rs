@@ -1,0 +1,216 @@
+//! Failures in the user's own names and syntax.
+
+use super::failure::{Fault, Problem, Task};
+use super::kernel::Hazard;
+use super::pure::Unproved;
+use crate::clight::source_name;
+use crate::logic::{Node, Op, Term, Var};
+use crate::source::Diagnostic;
+
+/// The branches and facts that a message shows, the latest of each.
+const SHOWN_TURNS: usize = 6;
+const SHOWN_FACTS: usize = 12;
+
+/// Gives each variable one name throughout a message.
+struct Speller<'f> {
+    fault: &'f Fault,
+    names: std::cell::RefCell<Vec<(Var, String)>>,
+}
+
+impl Speller<'_> {
+    fn name(&self, var: &Var) -> String {
+        let mut names = self.names.borrow_mut();
+        if let Some((_, name)) = names.iter().find(|(known, _)| known == var) {
+            return name.clone();
+        }
+        let is_taken = |name: &String| {
+            names.iter().any(|(_, taken)| taken == name)
+                || self
+                    .fault
+                    .variables
+                    .iter()
+                    .any(|(taken, value)| taken == name && value.as_var() != Some(var))
+        };
+        let holders = self.fault.variables.iter().filter(|(_, value)| value.as_var() == Some(var));
+        let mut holders = holders.map(|(name, _)| name.clone());
+        let own = holders.clone().find(|name| *name == *var.name).or_else(|| holders.next());
+        let numbered = (1..).map(|number| format!("{}{number}", var.name));
+        let free =
+            || [var.name.to_string()].into_iter().chain(numbered).find(|name| !is_taken(name));
+        let name = own.or_else(free).unwrap_or_default();
+        names.push((var.clone(), name.clone()));
+        name
+    }
+
+    fn spelling(&self, part: &Term) -> Option<crate::logic::Spelling> {
+        match part.node() {
+            Node::Var(var) => Some(self.name(var).into()),
+            _ => None,
+        }
+    }
+
+    fn term(&self, term: &Term) -> String {
+        term.display_with(|part| self.spelling(part)).to_string()
+    }
+
+    fn joined(&self, terms: &[Term], operator: &str) -> String {
+        let each = terms
+            .iter()
+            .map(|term| term.display_with(|part| self.spelling(part)).conjunct().to_string());
+        each.collect::<Vec<_>>().join(operator)
+    }
+
+    fn unproved(&self, fact: &Unproved) -> (String, Option<String>) {
+        let goal = self.term(&fact.goal);
+        match &fact.counterexample {
+            Some(values) if !values.is_empty() => {
+                let values =
+                    values.iter().map(|(term, value)| format!("{} = {value}", self.term(term)));
+                (
+                    format!("`{goal}` is false"),
+                    Some(format!("for instance when {}", values.collect::<Vec<_>>().join(", "))),
+                )
+            }
+            Some(_) => (format!("`{goal}` is false"), None),
+            None if fact.gave_up => (format!("gave up on `{goal}`"), None),
+            None => (format!("cannot prove `{goal}`"), None),
+        }
+    }
+
+    /// What went wrong, and perhaps a note on it.
+    fn problem(&self) -> (String, Option<String>) {
+        let prefixed = |prefix: &str, fact: &Unproved| {
+            let (text, note) = self.unproved(fact);
+            (format!("{prefix}: {text}"), note)
+        };
+        let text = match &self.fault.report.problem {
+            Problem::Fact(fact) => return self.unproved(fact),
+            Problem::Undefined(hazard, fact) => return prefixed(hazard_text(*hazard), fact),
+            Problem::OutOfBounds(fact) => return prefixed("the index may be out of bounds", fact),
+            Problem::Missing(cell) if matches!(self.fault.task, Task::Statement) => {
+                format!(
+                    "the memory at `{}` is not held here",
+                    self.term(cell.arguments().first().unwrap_or(cell))
+                )
+            }
+            Problem::Missing(conjunct) => {
+                format!("`{}` is needed but not held", self.term(conjunct))
+            }
+            Problem::Leftover(conjuncts) => {
+                format!("`{}` is left over", self.joined(conjuncts, " ** "))
+            }
+            Problem::BlockSize(block, size) => {
+                format!("`{}` has the wrong size for objects of {size} bytes", self.term(block))
+            }
+            Problem::Invalid(pointer) => {
+                format!(
+                    "`{}` is compared, but it may be neither NULL nor an address in held memory",
+                    self.term(pointer)
+                )
+            }
+            Problem::UninitialisedVariable(temp) if temp.contains('\'') => {
+                "this value may be uninitialised".into()
+            }
+            Problem::UninitialisedVariable(temp) => {
+                format!("`{}` may be uninitialised", source_name(temp))
+            }
+            Problem::UninitialisedCell(address) => {
+                format!("the memory at `{}` may be uninitialised", self.term(address))
+            }
+            Problem::Other(text) => text.clone(),
+            Problem::GaveUp => "gave up: the search reached its limit".into(),
+            Problem::Internal(misuse) => format!("internal error in the prover: {}", misuse.0),
+        };
+        (text, None)
+    }
+}
+
+fn hazard_text(hazard: Hazard) -> &'static str {
+    match hazard {
+        Hazard::Overflow => "signed arithmetic may overflow",
+        Hazard::NullPointer => "the pointer may be NULL",
+        Hazard::DivisionByZero => "the divisor may be zero",
+        Hazard::Shift => "the shift may be undefined",
+        Hazard::SeparateBlocks => "the pointers may point into different objects",
+    }
+}
+
+fn task_text(task: &Task) -> Option<String> {
+    Some(match task {
+        Task::Statement => return None,
+        Task::Assertion => "the `assert` is not proved".into(),
+        Task::Step => "the step is not proved".into(),
+        Task::Postcondition => "the postcondition is not proved".into(),
+        Task::Precondition(callee) => format!("the precondition of `{callee}` is not proved"),
+        Task::InvariantOnEntry(_) => "the invariant is not proved on entry".into(),
+        Task::InvariantAgain => "the invariant is not proved after a pass".into(),
+        Task::Lemma(name) => format!("lemma `{name}` is not proved"),
+        Task::Spec(name) => format!("spec `{name}` is not proved"),
+    })
+}
+
+fn advice(fault: &Fault) -> Option<String> {
+    if let Some((_, invariant)) = &fault.inferred {
+        return Some(format!(
+            "the loop has no invariant, and the guess `{invariant}` does not work; write one with `//@ invariant ...;`"
+        ));
+    }
+    let is_token = |conjunct: &Term| matches!(conjunct.op(), Some(Op::Token(_)));
+    Some(match (&fault.report.problem, &fault.task) {
+        (Problem::Leftover(conjuncts), _) if conjuncts.iter().all(is_token) => {
+            "a block from `malloc` keeps its `malloc_token` until it is freed; add the token to the assertion"
+        }
+        (Problem::Leftover(_), Task::InvariantAgain) => {
+            "the invariant must keep the part that has been walked: add a wand, such as `partialT(rep, P, root, cursor)`"
+        }
+        (Problem::Leftover(_), Task::Postcondition) => "free this memory, or hand it back in `ensures`",
+        (Problem::Missing(block), _) if is_token(block) || block.is(&Op::MallocBlock) || block.is(&Op::Either) && matches!(&fault.task, Task::Precondition(name) if &**name == "free") => {
+            "freeing a block takes all its cells and its `malloc_token`"
+        }
+        (Problem::BlockSize(..), _) => "allocate `sizeof *p` bytes for an object that `p` points to, not `sizeof p`",
+        _ => return None,
+    }.into())
+}
+
+/// Facts that the prover derives from memory and types would only bury the others.
+fn is_worth_showing(fact: &Term) -> bool {
+    !fact.any(&mut |part| {
+        matches!(part.op(), Some(Op::Entails | Op::IsAddress | Op::InRange(_) | Op::Position))
+    }) && fact.any(&mut |part| part.as_var().is_some())
+}
+
+pub fn explain(fault: &Fault) -> Diagnostic {
+    let speller = Speller { fault, names: Default::default() };
+    let (problem, instance) = speller.problem();
+    let message =
+        task_text(&fault.task).map_or(problem.clone(), |task| format!("{task}: {problem}"));
+    let mut diagnostic = Diagnostic::new(fault.span, message);
+    diagnostic.notes.extend(instance);
+    if let Task::InvariantOnEntry(span) = fault.task
+        && span != fault.span
+    {
+        diagnostic = diagnostic.label(span, "the invariant");
+    }
+    for (span, holds) in &fault.turns[fault.turns.len().saturating_sub(SHOWN_TURNS)..] {
+        diagnostic =
+            diagnostic.label(*span, if *holds { "the test is true" } else { "the test is false" });
+    }
+    if !fault.report.held.is_empty() {
+        diagnostic =
+            diagnostic.note(format!("held: {}", speller.joined(&fault.report.held, " ** ")));
+    }
+    let mut facts: Vec<Term> =
+        fault.report.facts.iter().filter(|fact| is_worth_showing(fact)).cloned().collect();
+    facts.drain(..facts.len().saturating_sub(SHOWN_FACTS));
+    if !facts.is_empty() {
+        diagnostic = diagnostic.note(format!("known: {}", speller.joined(&facts, " && ")));
+    }
+    let computed = fault.variables.iter().filter(|(name, value)| speller.term(value) != *name);
+    let values: Vec<String> =
+        computed.map(|(name, value)| format!("{name} == {}", speller.term(value))).collect();
+    if !values.is_empty() {
+        diagnostic = diagnostic.note(format!("variables: {}", values.join(", ")));
+    }
+    diagnostic.help = advice(fault);
+    diagnostic
+}
