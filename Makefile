@@ -13,7 +13,7 @@ test: tools
 	  $(CARGO) test --locked --lib clightgen -- --ignored; fi
 
 test-long: tools
-	WAND2COQ_FUZZ_FACTOR=50 $(CARGO) test --locked --release --lib
+	WAND2COQ_FUZZ_FACTOR=50 WAND2COQ_FUZZ=100 $(CARGO) test --locked --release --lib
 
 test-install: tools
 	CARGO='$(CARGO)' bash tests/install.sh
