@@ -11,6 +11,14 @@ Proof. apply Z.lt_gt_cases. Qed.
 Lemma out_of_range (t : integer) (z : Z) : ~ in_range t z -> z < least t \/ greatest t < z.
 Proof. unfold in_range. lia. Qed.
 
+Lemma counting_up (P : Z -> Prop) :
+  (forall n, n <= 0 -> P n) -> (forall n, P (n - 1) -> 0 < n -> P n) -> forall n, P n.
+Proof.
+  intros base next n. destruct (Z.le_ge_cases n 0) as [| sign]; [now apply base |].
+  revert n sign. apply natlike_ind; [now apply base |].
+  intros n sign previous. apply next; [replace (Z.succ n - 1) with n by lia; exact previous | lia].
+Qed.
+
 (** * Wrapping *)
 
 Lemma wrap_fits (t : integer) (z : Z) : in_range t (wrap t z).

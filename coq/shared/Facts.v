@@ -59,6 +59,9 @@ Lemma updated_at {A B : Type} {D : forall x y : A, Decision (x = y)} (f : A -> B
     (y : A) : update_function f x v y = if decide (y = x) then v else f y.
 Proof. reflexivity. Qed.
 
+Lemma computes_to (a b : Z) : a = b -> a = b.
+Proof. trivial. Qed.
+
 Lemma named_value {A : Type} (a : A) {G : Prop} : (forall x, a = x -> G) -> G.
 Proof. eauto. Qed.
 

@@ -21,6 +21,8 @@ pub enum LemmaProof<P> {
 pub struct InductionCase<P> {
     /// Each field, with its induction hypothesis if it has one.
     pub fields: Vec<(Var, Option<Term>)>,
+    /// For an integer, whether it is positive.
+    pub sign: Option<Term>,
     pub obligation: Obligation<P>,
 }
 
@@ -56,7 +58,8 @@ pub fn prove_lemma<'a, P, E>(
     }
     // Most attempts fail, so all are first made without the slowest means.
     let shallow = Attempt { facts: attempt.facts.shallow(), ..attempt };
-    let candidates = induction_candidates(theory, lemma);
+    let mut candidates = induction_candidates(theory, lemma);
+    candidates.extend(counters(lemma));
     shallow.any(&candidates).or_else(|_| attempt.any(&candidates))
 }
 
@@ -88,6 +91,55 @@ fn induction_candidates(theory: &Theory, lemma: &Lemma) -> Vec<usize> {
     candidates
 }
 
+/// The integer parameters that say how long a list in the statement is, or how far a shift.
+fn counters(lemma: &Lemma) -> impl Iterator<Item = usize> {
+    let counts = |parameter: &Var, part: &Term| match part.as_app() {
+        Some(
+            (Op::Repeat | Op::ShiftLeft | Op::ShiftRight, [_, count])
+            | (Op::Sublist, [_, count, _]),
+        ) => count.mentions(parameter),
+        _ => false,
+    };
+    (0..lemma.parameters.len()).filter(move |&at| {
+        let parameter = &lemma.parameters[at];
+        parameter.sort == Sort::Int && lemma.statement.any(&mut |part| counts(parameter, part))
+    })
+}
+
+/// One of the forms that the parameter of an induction can take.
+struct Shape {
+    value: Term,
+    /// Each variable, with the smaller value of which the statement may be assumed.
+    fields: Vec<(Var, Option<Term>)>,
+    sign: Option<Term>,
+}
+
+fn shapes(theory: &Theory, parameter: &Var) -> Vec<Shape> {
+    if parameter.sort == Sort::Int {
+        let n = Var::fresh(parameter.name.clone(), Sort::Int);
+        let previous = Term::app(Op::Sub, [n.term(), Term::int(1)]);
+        let cases = [
+            (Term::at_most(n.term(), Term::int(0)), None),
+            (Term::less(Term::int(0), n.term()), Some(previous)),
+        ];
+        let shape = |(sign, smaller)| Shape {
+            value: n.term(),
+            fields: vec![(n.clone(), smaller)],
+            sign: Some(sign),
+        };
+        return cases.map(shape).into();
+    }
+    let shape = |constructor: Arc<Constructor>| {
+        let variables = theory.fresh_fields(&constructor);
+        let arguments: Vec<Term> = variables.iter().map(Var::term).collect();
+        let field =
+            |field: Var| (field.clone(), (field.sort == parameter.sort).then(|| field.term()));
+        let fields = variables.into_iter().map(field).collect();
+        Shape { value: Term::app(Op::Construct(constructor), arguments), fields, sign: None }
+    };
+    theory.module().constructors(&parameter.sort).into_iter().map(shape).collect()
+}
+
 struct Attempt<'a, 'b, S> {
     lemma: &'a Lemma,
     hints: &'a [LemmaHint],
@@ -117,36 +169,34 @@ where
 
     /// A failure tells how many cases were proved before it.
     fn induction(&self, parameter: usize) -> Result<LemmaProof<P>, (usize, E)> {
-        let module = self.facts.theory().module();
         let mut cases = vec![];
-        for constructor in module.constructors(&self.lemma.parameters[parameter].sort) {
-            cases.push(self.case(parameter, constructor).map_err(|error| (cases.len(), error))?);
+        for shape in shapes(self.facts.theory(), &self.lemma.parameters[parameter]) {
+            cases.push(self.case(parameter, shape).map_err(|error| (cases.len(), error))?);
         }
         Ok(LemmaProof::Induction { parameter, cases })
     }
 
-    fn case(&self, parameter: usize, constructor: Arc<Constructor>) -> Result<InductionCase<P>, E> {
+    /// Proves the statement for one shape of the parameter.
+    fn case(&self, parameter: usize, shape: Shape) -> Result<InductionCase<P>, E> {
         let mut others = self.lemma.parameters.clone();
         let subject = [others.remove(parameter)];
         let at = |term: &Term, value: &Term| term.substitute(&subject, std::slice::from_ref(value));
-        let mut facts = self.facts.clone();
-        let mut fields = vec![];
-        for field in facts.theory().fresh_fields(&constructor) {
-            let hypothesis = (field.sort == subject[0].sort).then(|| {
-                Term::bind_all(Binder::All, &others, at(&self.lemma.statement, &field.term()))
-            });
+        let (mut facts, mut fields) = (self.facts.clone(), vec![]);
+        for (variable, smaller) in shape.fields {
+            let statement = smaller.map(|smaller| at(&self.lemma.statement, &smaller));
+            let hypothesis = statement.map(|fact| Term::bind_all(Binder::All, &others, fact));
             facts = hypothesis.iter().fold(facts, |facts, fact| facts.with(fact.clone()));
-            fields.push((field, hypothesis));
+            fields.push((variable, hypothesis));
         }
-        let arguments: Vec<Term> = fields.iter().map(|(field, _)| field.term()).collect();
-        let value = Term::app(Op::Construct(constructor), arguments);
+        facts = shape.sign.iter().fold(facts, |facts, fact| facts.with(fact.clone()));
         let hint_here = |hint: &LemmaHint| LemmaHint {
             lemma: hint.lemma,
-            arguments: hint.arguments.iter().map(|argument| at(argument, &value)).collect(),
+            arguments: hint.arguments.iter().map(|argument| at(argument, &shape.value)).collect(),
         };
         let hints: Vec<LemmaHint> = self.hints.iter().map(hint_here).collect();
-        let obligation = self.obligation(facts, &at(&self.lemma.statement, &value), &hints)?;
-        Ok(InductionCase { fields, obligation })
+        let obligation =
+            self.obligation(facts, &at(&self.lemma.statement, &shape.value), &hints)?;
+        Ok(InductionCase { fields, sign: shape.sign, obligation })
     }
 
     fn obligation(

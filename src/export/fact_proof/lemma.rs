@@ -3,7 +3,7 @@
 use crate::export::scope::Scope;
 use crate::export::sentences::Script;
 use crate::export::syntax::Tactic;
-use crate::logic::{Lemma, Op, Term, Var};
+use crate::logic::{Lemma, Op, Sort, Term, Var};
 use crate::prover::lemma::{Introduced, LemmaProof, Obligation};
 use crate::source::Name;
 
@@ -34,7 +34,9 @@ pub fn lemma_script<P>(
             let (mut patterns, mut branches) = (vec![], vec![]);
             for case in cases {
                 scope.nested(|scope| {
-                    patterns.push(Tactic::default().words(fields(&case.fields, scope)));
+                    let names = fields(&case.fields, scope);
+                    let sign = case.sign.as_ref().map(|sign| scope.assume(sign));
+                    patterns.push(Tactic::default().words(names).words(sign));
                     branches.push(finish(&case.obligation, &others, scope, &mut solve));
                 });
             }
@@ -42,6 +44,9 @@ pub fn lemma_script<P>(
                 cases.iter().flat_map(|case| &case.fields).any(|field| field.1.is_some());
             let tactic = Tactic::new(if is_recursive { "induction" } else { "destruct" });
             let mut tactic = tactic.word(subject).word("as").alternatives(patterns);
+            if lemma.parameters[*parameter].sort == Sort::Int {
+                tactic = tactic.word("using Arithmetic.counting_up");
+            }
             if lemma.statement.any(&mut |part| matches!(part.op(), Some(Op::Match(_)))) {
                 tactic = tactic.then(Tactic::new("cbv beta iota"));
             }

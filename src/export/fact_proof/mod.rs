@@ -86,7 +86,7 @@ impl Writer<'_, '_> {
                 self.close(side, script);
             }
             Rule::Witness(value, rest) => {
-                script.push(Tactic::new("exists").open_term(self.scope.expected_term(value)));
+                script.push(Tactic::new("exists").term(self.scope.expected_term(value)));
                 self.close(rest, script);
             }
             Rule::Absurd(contradiction) => {
@@ -222,7 +222,8 @@ impl Writer<'_, '_> {
     /// A law with implicit arguments cannot stand alone, and so never gets a name.
     fn needs_name(&self, step: &Step) -> bool {
         let is_shared = self.uses.get(&step.id()).is_some_and(|uses| *uses > 1);
-        self.needs_tactics(step) || (is_shared && !step.has_implicit_arguments() && is_long(step))
+        self.needs_tactics(step)
+            || (is_shared && !step.has_implicit_arguments() && self.is_long(step))
     }
 
     /// A term whose type is the step's conclusion, after whatever must be asserted for it.
@@ -263,7 +264,10 @@ impl Writer<'_, '_> {
             },
             Rule::Trivial => match goal.arguments() {
                 [left, right] if left == right => Expr::call("eq_refl", [self.scope.term(left)]),
-                [_, _] => Expr::from("eq_refl").cast(self.scope.term(goal)),
+                [left, right] => {
+                    let sides = [left, right].map(|side| self.scope.term(side));
+                    Expr::call("Facts.computes_to", sides.into_iter().chain(["eq_refl".into()]))
+                }
                 _ => "I".into(),
             },
             Rule::Law(name, arguments) => {
@@ -314,21 +318,23 @@ impl Writer<'_, '_> {
             Argument::Implicit => None,
         }
     }
-}
 
-/// Roughly, whether the step's term takes more room than a sentence that names it.
-fn is_long(step: &Step) -> bool {
-    let size = |term: &Term| 3 * term.size() as usize;
-    let mut length = 0;
-    step.walk(&mut |part| {
-        length += match part.rule() {
-            Rule::Law(name, _) => name.len(),
-            Rule::Equation(_, _, arguments) => 8 + arguments.iter().map(size).sum::<usize>(),
-            Rule::Instance(_, value) | Rule::Context(value, _) => size(value),
-            Rule::Part(..) | Rule::Lemma(_) => 8,
-            _ => 2,
-        };
-        length <= SHORT_TERM
-    });
-    length > SHORT_TERM
+    /// Roughly, whether the step's term takes more room than a sentence that names it.
+    fn is_long(&self, step: &Step) -> bool {
+        let size = |term: &Term| 3 * term.size() as usize;
+        let mut length = 0;
+        step.walk(&mut |part| {
+            let is_name = self.names.contains_key(&part.id()) || self.needs_tactics(part);
+            length += match part.rule() {
+                _ if is_name => 3,
+                Rule::Law(name, _) => name.len(),
+                Rule::Equation(_, _, arguments) => 8 + arguments.iter().map(size).sum::<usize>(),
+                Rule::Instance(_, value) | Rule::Context(value, _) => size(value),
+                Rule::Part(..) | Rule::Lemma(_) => 8,
+                _ => 2,
+            };
+            length <= SHORT_TERM && !is_name
+        });
+        length > SHORT_TERM
+    }
 }

@@ -249,7 +249,11 @@ impl State<'_> {
             seen.push(self.graph.root(node));
             for member in self.graph.members(node).map(|member| self.graph.node(member)) {
                 match member.term.op() {
-                    Some(Op::Call(_) | Op::Apply) => return false,
+                    Some(Op::Call(symbol))
+                        if self.theory.definition(symbol).decreasing.is_some() =>
+                    {
+                        return false;
+                    }
                     Some(Op::UpdateList | Op::Sublist | Op::Repeat) => indexed = true,
                     _ => {}
                 }

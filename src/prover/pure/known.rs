@@ -23,7 +23,9 @@ impl State<'_> {
     }
 
     pub fn known(&mut self, fact: &Term) -> Option<Step> {
-        if let Some(proof) = self.proof_of(fact) {
+        if fact.is(&Op::True) {
+            return Some(Step::trivial(fact.clone()));
+        } else if let Some(proof) = self.proof_of(fact) {
             return Some(proof.clone());
         } else if self.conflict.is_none()
             && self.budget.spend(1)
@@ -36,7 +38,6 @@ impl State<'_> {
 
     fn derive(&mut self, fact: &Term) -> Option<Step> {
         match fact.as_app() {
-            Some((Op::True, _)) => Some(Step::trivial(fact.clone())),
             Some((Op::And, [p, q])) => Some(self.known(p)?.both(self.known(q)?)),
             Some((Op::Or, sides)) => {
                 (0..2).find_map(|index| Some(self.known(&sides[index])?.side(index, fact)))
@@ -59,6 +60,13 @@ impl State<'_> {
         match fact.as_app() {
             Some((Op::Lt | Op::Le, _)) if self.holds(fact) == Some(true) => return None,
             Some((Op::Lt | Op::Le, _)) => return self.arithmetic.entail(&not(fact)),
+            Some((Op::Eq, [a, b])) if is_comparison(fact) => {
+                if let Some(proof) = self.arithmetic.entail(&not(fact)) {
+                    return Some(proof);
+                } else if self.agree(a, b) == Some(true) {
+                    return None;
+                }
+            }
             Some((Op::Or, [p, q])) => {
                 let (first, second) = (self.known(&not(p))?, self.known(&not(q))?);
                 return Some(law::not_either(p, q).apply(&first).apply(&second));
@@ -175,6 +183,13 @@ impl State<'_> {
         }
         let (first, second) =
             (self.graph.node(x).children.clone(), self.graph.node(y).children.clone());
+        // Comparing two functions applies them, so it must not start from two applications.
+        if head == Some(&Op::Apply)
+            && !self.graph.term(first[0]).is(&Op::Apply)
+            && !self.graph.same(first[0], second[0])
+        {
+            return false;
+        }
         first.into_iter().zip(second).all(|(a, b)| {
             self.graph.term(a).sort() == self.graph.term(b).sort() && self.unify(a, b, visited)
         })

@@ -181,7 +181,10 @@ impl State<'_> {
         let suits = |id: &NodeId| {
             let node = self.graph.node(*id);
             let plain = node.term.as_var().is_some() || is_matchable(&node.term);
-            node.term.sort() == sort && node.age.round == 0 && !node.redundant && plain
+            node.term.sort() == sort
+                && (node.age.round == 0 || node.term.as_var().is_some())
+                && !node.redundant
+                && plain
         };
         let mut nodes: Vec<NodeId> = (0..self.graph.len()).rev().filter(suits).collect();
         nodes.sort_by_key(|id| self.graph.term(*id).as_var().is_none());
@@ -200,15 +203,19 @@ impl State<'_> {
             .unwrap_or(term)
     }
 
-    /// Adds the instances that need no term from a round as late as `limit`.
+    /// Adds the instances that would be no older than `limit` in round or in depth.
     pub fn instantiate(
         &mut self,
         quantifier: &Quantifier,
         triggers: &[Trigger],
-        limit: u8,
+        limit: Age,
         round: &mut Round,
     ) {
-        let Some(first) = quantifier.variables.first() else { return };
+        let Some(first) = quantifier.variables.first() else {
+            round.added |= self
+                .at_age(Age { round: 1, depth: 0 }, |state| state.learn(quantifier.fact.clone()));
+            return;
+        };
         let matches: Vec<Match> = triggers
             .iter()
             .flat_map(|trigger| self.matches(&quantifier.variables, trigger))
@@ -224,8 +231,8 @@ impl State<'_> {
                     .clone()
             };
             let key = Done::Instance(first.id, values.iter().map(class).collect());
-            if age.round > limit {
-                round.deferred |= !self.done.contains(&key);
+            if age.join(limit) != limit {
+                round.deferred |= age.round > limit.round && !self.done.contains(&key);
             } else if self.done.add(key) && self.budget.spend(1) {
                 let instance =
                     values.iter().fold(quantifier.fact.clone(), |fact, value| fact.instance(value));

@@ -210,16 +210,16 @@ impl<'a> Facts<'a> {
         for index in (0..self.visible_lemmas).rev() {
             let Some(lemma) = self.theory().lemma(index) else { continue };
             let hints: Vec<&LemmaHint> = hints.iter().filter(|hint| hint.lemma == index).collect();
-            for hint in hints.iter().filter(|hint| !hint.arguments.is_empty()) {
+            for hint in
+                hints.iter().filter(|hint| !hint.arguments.is_empty() || lemma.variables.is_empty())
+            {
                 state.learn(
                     hint.arguments
                         .iter()
                         .fold(lemma.fact.clone(), |fact, value| fact.instance(value)),
                 );
             }
-            if lemma.variables.is_empty() {
-                state.learn(lemma.fact.clone());
-            }
+
             lemmas.push((lemma, !hints.is_empty()));
         }
         state.propagate();

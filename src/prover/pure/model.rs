@@ -15,6 +15,11 @@ enum Value {
     Class(NodeId),
 }
 
+/// Between zero and one, neither the comparison nor its negation holds as it would of integers.
+fn at_most_zero(value: RBig) -> Option<bool> {
+    if value <= RBig::ZERO { Some(true) } else { (value >= RBig::ONE).then_some(false) }
+}
+
 impl State<'_> {
     /// None if the integer term has a part that has not been met.
     pub fn value(&self, term: &Term) -> Option<RBig> {
@@ -53,8 +58,8 @@ impl State<'_> {
             Some((Op::And, [p, q])) => either(fails(p), &|| fails(q)).map(|fails| !fails),
             Some((Op::Or, [p, q])) => either(self.holds(p), &|| self.holds(q)),
             Some((Op::Implies, [p, q])) => either(fails(p), &|| self.holds(q)),
-            Some((Op::Lt, [a, b])) => Some(self.value(a)? < self.value(b)?),
-            Some((Op::Le, [a, b])) => Some(self.value(a)? <= self.value(b)?),
+            Some((Op::Lt, [a, b])) => at_most_zero(self.value(a)? - self.value(b)? + RBig::ONE),
+            Some((Op::Le, [a, b])) => at_most_zero(self.value(a)? - self.value(b)?),
             Some((Op::InRange(ty), [z])) => {
                 Some((ty.least().into()..=ty.greatest().into()).contains(&self.value(z)?))
             }

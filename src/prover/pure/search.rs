@@ -21,6 +21,8 @@ const LOOSE_ROUND: u8 = 3;
 const MAX_SPLITS: u16 = 400;
 /// Splits on integers that no fact asks for, on one branch.
 const MAX_CUTS: u8 = 24;
+/// How many of them come before the means that are further fetched.
+const FIRST_CUTS: u8 = 6;
 const MAX_COINCIDENCES: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,6 +33,18 @@ pub enum Reach {
     Full,
 }
 
+/// Which of the lemmas that the user did not name are matched. They come in late, because an
+/// instance that is beside the point brings terms and case splits of its own.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Library {
+    Closed,
+    /// Those about the user's functions that are at hand.
+    Related,
+    All,
+    /// All, by loose triggers too.
+    Loose,
+}
+
 /// One branch of the search, with what it has used up.
 #[derive(Clone)]
 pub struct Branch<'a> {
@@ -38,6 +52,7 @@ pub struct Branch<'a> {
     pub reach: Reach,
     /// The visible lemmas, each with whether the user named it.
     pub lemmas: Rc<[(&'a Quantifier, bool)]>,
+    pub library: Library,
     pub round: u8,
     pub splits: u16,
     pub cuts: u8,
@@ -61,6 +76,7 @@ impl<'a> Branch<'a> {
             state,
             reach,
             lemmas,
+            library: Library::Closed,
             round: 1,
             splits: 0,
             cuts: 0,
@@ -157,13 +173,20 @@ impl<'a> Branch<'a> {
                     self.state.retire(&clause);
                 }
                 return self.split(split, clause.age, goal);
+            } else if self.open_library(Library::Related) {
+                continue;
             } else if let Some(split) =
-                self.stuck_match().or_else(|| self.integer_split(coincidences))
+                self.stuck_match().or_else(|| self.chance_split(&coincidences))
             {
                 return self.split(split, Age::default(), goal);
             } else if round.deferred && self.round < MAX_ROUNDS {
                 self.round += 1;
                 continue;
+            } else if let Some(clause) = self.unordered_pair() {
+                self.state.retire(&clause);
+                return self.split(Split::Destruct(clause.disjunction()), clause.age, goal);
+            } else if let Some(split) = self.cut(FIRST_CUTS) {
+                return self.split(split, Age::default(), goal);
             } else if let Some(proof) = self.guess(goal) {
                 return Ok(proof);
             } else if self.prove_a_premise() || self.join_lists() {
@@ -171,13 +194,23 @@ impl<'a> Branch<'a> {
             } else if self.round < LOOSE_ROUND {
                 self.round = LOOSE_ROUND;
                 continue;
+            } else if self.reach == Reach::Full && self.open_library(Library::All) {
+                continue;
             }
             match self.last_split(goal) {
                 Some(split) => return self.split(split, Age::default(), goal),
                 None if self.unfold_stuck_lists() => {}
+                None if self.reach == Reach::Full && self.open_library(Library::Loose) => {}
                 None => return self.stuck(),
             }
         }
+    }
+
+    /// Whether that lets in more lemmas.
+    fn open_library(&mut self, library: Library) -> bool {
+        let opens = self.library < library && !self.lemmas.is_empty();
+        self.library = self.library.max(library);
+        opens
     }
 
     fn instantiate(&mut self) -> Round {
@@ -187,16 +220,27 @@ impl<'a> Branch<'a> {
         }
         let (facts, lemmas) = (self.state.quantifiers.clone(), self.lemmas.clone());
         let facts = facts.iter().rev().map(|fact| (&**fact, true));
-        for (quantifier, is_close) in facts.chain(lemmas.iter().copied()) {
-            self.state.instantiate(quantifier, &quantifier.triggers, self.round, &mut round);
-            if self.round >= LOOSE_ROUND && (is_close || self.reach == Reach::Full) {
-                let limit = self.round + 1 - LOOSE_ROUND;
-                self.state.instantiate(
-                    quantifier,
-                    &quantifier.loose_triggers,
-                    limit,
-                    &mut Round::default(),
-                );
+        let rounds = |round: u8| Some(Age { round, depth: u8::MAX });
+        let callers_terms = Some(Age { round: 1, depth: 4 });
+        for (quantifier, is_named) in facts.chain(lemmas.iter().copied()) {
+            let is_at_hand = |head: &Op| self.state.graph.with_head(head).next().is_some();
+            let is_related = |heads: &Vec<Op>| !heads.is_empty() && heads.iter().all(is_at_hand);
+            let strict = match self.library {
+                _ if is_named => rounds(self.round),
+                Library::Closed => None,
+                _ if quantifier.subjects.iter().any(is_related) => rounds(self.round),
+                library => callers_terms.filter(|_| library >= Library::All),
+            };
+            let loose = match self.round.checked_sub(LOOSE_ROUND) {
+                Some(extra) if is_named => rounds(1 + extra),
+                _ => callers_terms.filter(|_| self.library == Library::Loose),
+            };
+            for (triggers, limit) in
+                [(&quantifier.triggers, strict), (&quantifier.loose_triggers, loose)]
+            {
+                if let Some(limit) = limit {
+                    self.state.instantiate(quantifier, triggers, limit, &mut round);
+                }
             }
         }
         round.added |= self.state.has_new_facts();
@@ -299,11 +343,32 @@ impl<'a> Branch<'a> {
         }
     }
 
-    /// A split that stops the model from equating terms by chance, or from using fractions.
-    fn integer_split(&mut self, coincidences: Vec<Term>) -> Option<Split> {
-        if let Some(equation) = coincidences.iter().find_map(|equation| self.undecided(equation)) {
-            return Some(Split::Decide(equation));
-        } else if self.cuts >= MAX_CUTS {
+    /// A split that stops the model from equating terms by chance.
+    fn chance_split(&mut self, coincidences: &[Term]) -> Option<Split> {
+        coincidences.iter().find_map(|equation| self.undecided(equation)).map(Split::Decide)
+    }
+
+    /// A disequality that the model may satisfy only through fractions or wrong products.
+    fn unordered_pair(&mut self) -> Option<Rc<Clause>> {
+        let state = &self.state;
+        let is_unordered =
+            |clause: &&Rc<Clause>| clause.kind == Kind::Different && clause.age.round == 0;
+        let clause = state
+            .clauses
+            .iter()
+            .rev()
+            .find(is_unordered)
+            .filter(|_| self.cuts < FIRST_CUTS)?
+            .clone();
+        let is_doubtful =
+            state.arithmetic.fractions().next().is_some() || !state.miscomputed().is_empty();
+        self.cuts += u8::from(is_doubtful);
+        is_doubtful.then_some(clause)
+    }
+
+    /// A split that rules out a fraction in the model, unless `limit` have been made.
+    fn cut(&mut self, limit: u8) -> Option<Split> {
+        if self.cuts >= limit {
             return None;
         }
         let arithmetic = &self.state.arithmetic;
@@ -323,7 +388,7 @@ impl<'a> Branch<'a> {
             self.cuts += 1;
             return Some(Split::Decide(comparison));
         }
-        self.stuck_call(goal)
+        self.cut(MAX_CUTS).or_else(|| self.stuck_call(goal))
     }
 
     pub fn split(mut self, split: Split, age: Age, goal: &Term) -> Outcome<'a> {

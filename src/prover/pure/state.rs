@@ -58,7 +58,10 @@ pub struct State<'a> {
     /// How many nodes the arithmetic has been told of.
     shared: usize,
     new_facts: VecDeque<(Step, Age)>,
-    changed: BTreeSet<NodeId>,
+    /// Nodes to expand. Those never expanded come first, so that they are simplified before
+    /// older terms see them.
+    changed: BTreeSet<(bool, NodeId)>,
+    expanded: usize,
 }
 
 impl<'a> State<'a> {
@@ -81,6 +84,7 @@ impl<'a> State<'a> {
             shared: 0,
             new_facts: VecDeque::new(),
             changed: BTreeSet::new(),
+            expanded: 0,
         }
     }
 
@@ -131,7 +135,8 @@ impl<'a> State<'a> {
             }
             let outcome = self.arithmetic.check();
             self.note_arithmetic(outcome);
-            let Some(node) = self.changed.pop_first() else { return };
+            let Some((_, node)) = self.changed.pop_first() else { return };
+            self.expanded = self.expanded.max(node + 1);
             if self.conflict.is_none() && !self.graph.node(node).redundant && self.budget.left() > 0
             {
                 self.at_age(self.graph.node(node).age, |state| state.expand(node));
@@ -198,7 +203,7 @@ impl<'a> State<'a> {
             }
             for event in events {
                 match event {
-                    Event::Changed(node) => _ = self.changed.insert(node),
+                    Event::Changed(node) => _ = self.changed.insert((node < self.expanded, node)),
                     Event::Merged { root, former, sides, why } => {
                         self.merged(root, former, sides, why)
                     }

@@ -2,6 +2,7 @@
 
 use super::proof::Step;
 use super::state::is_atom;
+use super::terms::operands;
 use crate::logic::{Binder, Node, Op, Sort, Term, Var};
 
 #[derive(Clone, PartialEq)]
@@ -21,6 +22,8 @@ pub struct Quantifier {
     pub triggers: Vec<Trigger>,
     /// Triggers that match more, for when the others have not been enough.
     pub loose_triggers: Vec<Trigger>,
+    /// For each conjunct of the conclusion, the user's functions in it and in the premises.
+    pub subjects: Vec<Vec<Op>>,
 }
 
 impl Quantifier {
@@ -29,8 +32,25 @@ impl Quantifier {
         let mut finder = Finder { variables: &variables, premises: vec![], conclusions: vec![] };
         finder.collect(&body, false, true);
         let (triggers, loose_triggers) = finder.triggers();
-        Quantifier { fact, variables, round, triggers, loose_triggers }
+        let subjects = if variables.is_empty() { vec![] } else { subjects(&body) };
+        Quantifier { fact, variables, round, triggers, loose_triggers, subjects }
     }
+}
+
+fn subjects(statement: &Term) -> Vec<Vec<Op>> {
+    let (premises, conclusion) = statement.spine(&Op::Implies);
+    let calls = |conjunct: &Term| {
+        let mut found = vec![];
+        for fact in premises.iter().chain([conjunct]) {
+            fact.walk(&mut |part| {
+                let call = part.op().filter(|op| matches!(op, Op::Call(_)) && !found.contains(*op));
+                found.extend(call.cloned());
+                true
+            });
+        }
+        found
+    };
+    operands(&conclusion, &Op::And).iter().map(calls).collect()
 }
 
 /// The leading `binder`s' variables, made fresh, and what stands behind them.
@@ -162,6 +182,13 @@ impl Finder<'_> {
         }
         let mut loose = self.complete(&smallest, &smallest, true);
         loose.extend(self.complete(&self.premises, &self.premises, false));
+        // A call on a constructor unfolds, so its instances need not occur as terms.
+        let unfolds = |pattern: &Pattern| {
+            matches!(pattern.term.op(), Some(Op::Call(_))) && *pattern.term.sort() == Sort::Prop
+        };
+        if self.variables.len() == 1 && all.iter().any(unfolds) {
+            loose.extend(self.complete(&[], &[], true));
+        }
         loose.retain(|trigger| !strict.iter().any(|other| same_patterns(other, trigger)));
         (strict, loose)
     }

@@ -5,7 +5,7 @@ use super::terms::{add, int, is_comparison, null, sub};
 use super::trigger::{Pattern, is_matchable, open};
 use crate::logic::{Binder, Op, Sort, Term, Var};
 
-const MAX_CANDIDATES: usize = 12;
+const MAX_CANDIDATES: usize = 20;
 
 impl State<'_> {
     /// Values for the first variable of `goal`, most promising first.
@@ -47,7 +47,12 @@ impl State<'_> {
                 .filter_map(|comparison| boundary(comparison, wanted))
                 .filter(is_closed),
         );
-        found.extend(self.guesses(&wanted.sort).into_iter().map(|id| self.graph.term(id).clone()));
+        let guesses: Vec<Term> =
+            self.guesses(&wanted.sort).into_iter().map(|id| self.graph.term(id).clone()).collect();
+        found.extend(guesses.iter().cloned());
+        let counters =
+            guesses.iter().filter(|guess| *guess.sort() == Sort::Int && guess.as_var().is_some());
+        found.extend(counters.flat_map(|counter| [add(counter, int(1)), sub(counter, int(1))]));
         found.extend(self.constants(&wanted.sort));
         let mut distinct: Vec<Term> = vec![];
         for candidate in found {

@@ -52,7 +52,7 @@ pub struct Arithmetic {
     meanings: Table<Meaning>,
     forms: Map<Term, Rc<Linear>>,
     sums: Map<Vec<(usize, IBig)>, usize>,
-    /// Atoms that the rest of the prover has yet to see.
+    /// Atoms and squares that the rest of the prover has yet to see.
     pub new_atoms: Vec<Term>,
 }
 
@@ -74,6 +74,8 @@ impl Arithmetic {
             Some((Op::Sub, [a, b])) => self.difference(a, b),
             Some((Op::Neg, [a])) => self.form(a).negated(),
             Some((Op::Mul, [a, b])) => {
+                // The sign of a square is lost once it is multiplied out.
+                self.new_atoms.extend((a == b).then(|| term.clone()));
                 let (a, b) = (self.form(a), self.form(b));
                 self.product(&a, &b).unwrap_or_else(|| self.atom(term))
             }

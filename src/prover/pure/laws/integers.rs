@@ -23,6 +23,11 @@ impl State<'_> {
     }
 
     pub(super) fn expand_integer(&mut self, node: NodeId, op: &Op, arguments: &[Term]) {
+        if let (Op::Mul, [a, b]) = (op, arguments)
+            && a == b
+        {
+            self.learn(law::square_sign(a));
+        }
         if self.arithmetic.is_sum(self.graph.term(node)) {
             return;
         }
@@ -46,7 +51,7 @@ impl State<'_> {
             (Op::Quot | Op::Rem, [a, b]) if !self.done.contains(&Done::Late(node)) => {
                 self.expand_division(a, b)
             }
-            (Op::Mul, [a, b]) if a == b => _ = self.learn(law::square_sign(a)),
+
             (Op::Mul | Op::Quot | Op::Rem, _) => {}
             (_, [a, b]) => self.expand_bits(node, op, a, b),
             _ => {}
@@ -162,26 +167,29 @@ impl State<'_> {
         forms
     }
 
-    /// A comparison on which to split, for an operation that the model gets wrong and whose
-    /// argument has an unknown sign or few values.
-    pub fn undecided_operand(&mut self) -> Option<Term> {
-        const FEW: u8 = 64;
+    /// The operations that are not linear and to which the model gives a wrong value.
+    pub fn miscomputed(&self) -> Vec<Term> {
         use Op::*;
         let heads = [Mul, ShiftLeft, ShiftRight, BitAnd, BitOr, BitXor, Quot, Rem];
         let nodes = heads.iter().flat_map(|head| self.graph.with_head(head));
         let nodes = nodes.filter(|node| !self.done.contains(&Done::Late(*node)));
         let wrong = |term: &Term| !self.arithmetic.is_sum(term) && !self.is_computed(term);
-        let terms: Vec<Term> =
-            nodes.map(|node| self.graph.term(node).clone()).filter(wrong).collect();
+        nodes.map(|node| self.graph.term(node).clone()).filter(wrong).collect()
+    }
+
+    /// A comparison on which to split, for an operation that the model gets wrong and whose
+    /// argument has an unknown sign or few values.
+    pub fn undecided_operand(&mut self) -> Option<Term> {
+        const FEW: u8 = 64;
         let mut narrowest: Option<(IBig, Term)> = None;
-        for term in terms {
+        for term in self.miscomputed() {
             for operand in term.arguments() {
                 let [low, high] = Side::BOTH.map(|side| self.arithmetic.extreme(operand, side));
                 let spans_zero = low.as_ref().is_none_or(|low| *low < IBig::ZERO)
                     && high.as_ref().is_none_or(|high| *high >= IBig::ZERO);
-                if spans_zero && term.is(&Mul) {
+                if spans_zero && term.is(&Op::Mul) {
                     return Some(lt(operand, int(0)));
-                } else if low == Some(IBig::ZERO) && high != low && term.is(&Mul) {
+                } else if low == Some(IBig::ZERO) && high != low && term.is(&Op::Mul) {
                     return Some(le(operand, int(0)));
                 } else if let Some((low, high)) = low.zip(high) {
                     let width = &high - &low;

@@ -16,7 +16,7 @@ impl State<'_> {
         let first_time = self.first_time(node);
         let cost = |member: &Term| match member.op() {
             Some(Op::Construct(_) | Op::UpdateList) => 0,
-            Some(Op::Append) if *op == Op::Append => 1,
+            Some(Op::Append) if *op == Op::Append => 2,
             _ if *op == Op::Length => 0,
             _ => RISKY,
         };
@@ -25,12 +25,9 @@ impl State<'_> {
             (Op::Nth, _) if first_time && self.age.depth > 0 && self.repeats_an_index(node) => {
                 return;
             }
-            (Op::Append, [a, _]) => {
-                let second = self.graph.class(self.graph.node(node).children[1]).constructor;
-                if second.is_some_and(|id| self.graph.node(id).children.is_empty()) {
-                    self.learn(law::append_empty(a));
-                    return;
-                }
+            (Op::Append, [a, _]) if self.is_empty(self.graph.node(node).children[1]) => {
+                self.learn(law::append_empty(a));
+                return;
             }
             (Op::Sublist, [lo, hi, l]) if first_time => {
                 self.add_clause(Kind::Shortcut, &law::slice_none(lo, hi, l));
@@ -43,8 +40,52 @@ impl State<'_> {
         }
         if *op != Op::Repeat {
             let list = if *op == Op::Sublist { 2 } else { 0 };
-            self.for_members(node, list, cost, |_, _, member| laws_at(op, arguments, member));
+            let laws = |state: &Self, member: NodeId, term: &Term| {
+                if state.is_rewritten(member, op) { vec![] } else { laws_at(op, arguments, term) }
+            };
+            self.for_members(node, list, cost, laws);
         }
+    }
+
+    /// Whether a member's class has a simpler member that serves the laws of `op` as well.
+    fn is_rewritten(&self, member: NodeId, op: &Op) -> bool {
+        let graph = &self.graph;
+        let node = graph.node(member);
+        let is_built = |list: NodeId| {
+            let builds = |id| matches!(graph.term(id).op(), Some(Op::Construct(_) | Op::Append));
+            graph.members(list).any(|id| builds(id) && !self.is_circular(id))
+        };
+        let is_normalising = |op: &Op| matches!(op, Op::Append | Op::Reverse);
+        let is_origin = |id: NodeId| {
+            id < member
+                && matches!(
+                    graph.term(id).op(),
+                    Some(Op::Sublist | Op::Repeat | Op::Reverse | Op::UpdateList)
+                )
+        };
+        if self.is_circular(member) {
+            true
+        } else if is_normalising(op) {
+            node.term.op().is_some_and(is_normalising) && is_built(node.children[0])
+        } else {
+            // The parts into which a law has cut a list tell nothing new about its indices.
+            node.term.is(&Op::Append)
+                && node.age.depth >= RISKY
+                && graph.members(member).any(is_origin)
+        }
+    }
+
+    /// Whether a concatenation or a sublist is equal to one of its own arguments.
+    fn is_circular(&self, member: NodeId) -> bool {
+        let node = self.graph.node(member);
+        matches!(node.term.op(), Some(Op::Append | Op::Sublist))
+            && node.children.iter().any(|child| self.graph.same(*child, member))
+            && (node.term.is(&Op::Sublist)
+                || node.children.iter().any(|child| self.is_empty(*child)))
+    }
+
+    fn is_empty(&self, list: NodeId) -> bool {
+        self.graph.class(list).constructor.is_some_and(|id| self.graph.node(id).children.is_empty())
     }
 
     /// Joins a derived `l[i]` with an older one whose index must be the same.

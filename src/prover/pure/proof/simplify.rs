@@ -35,22 +35,24 @@ impl Step {
 
     /// The decidable `goal`, from this proof of `false` that assumes its negation.
     pub fn conclude(&self, negation: &Step, goal: &Term) -> Step {
+        let indirect = || law::by_contradiction(goal).apply(&self.clone().deny(negation.clone()));
+        self.in_each_case(negation, goal).unwrap_or_else(indirect)
+    }
+
+    fn in_each_case(&self, negation: &Step, goal: &Term) -> Option<Step> {
         if !self.uses(negation) {
-            return self.clone().absurd(goal);
+            return Some(self.clone().absurd(goal));
         } else if let Some(direct) = self.directly(negation, goal) {
-            return direct;
+            return Some(direct);
         }
-        match self.rule() {
-            Rule::Cases(split, cases) if !matches!(split, Split::Destruct(fact) if fact.uses(negation)) =>
-            {
-                let concluded = |case: &Case| Case {
-                    proof: case.proof.conclude(negation, goal),
-                    ..case.clone()
-                };
-                Step::cases(split.clone(), cases.iter().map(concluded).collect(), goal)
-            }
-            _ => law::by_contradiction(goal).apply(&self.clone().deny(negation.clone())),
+        let Rule::Cases(split, cases) = self.rule() else { return None };
+        if matches!(split, Split::Destruct(fact) if fact.uses(negation)) {
+            return None;
         }
+        let concluded = |case: &Case| {
+            Some(Case { proof: case.proof.in_each_case(negation, goal)?, ..case.clone() })
+        };
+        Some(Step::cases(split.clone(), cases.iter().map(concluded).collect::<Option<_>>()?, goal))
     }
 
     fn directly(&self, hypothesis: &Step, goal: &Term) -> Option<Step> {
