@@ -81,6 +81,8 @@ pub struct Body {
     /// The locals that live in memory. A parameter whose address is taken is here too.
     pub stack: Vec<(Name, Type)>,
     pub temps: Vec<(Name, Type)>,
+    /// The user's parameters and locals, each with the place of its name.
+    pub variables: Vec<(Local, Span)>,
     pub statement: Stmt,
     pub closing_brace: Span,
 }

@@ -7,7 +7,9 @@ mod explain;
 mod failure;
 pub mod kernel;
 pub mod lemma;
+mod observe;
 pub mod pure;
+mod warnings;
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -19,9 +21,11 @@ use crate::logic::{Contract, LemmaHint, Module, Term, Var};
 use crate::verdict::{ItemKind, Status, Verdict};
 use entail::{Prover, Theorems};
 use execute::Findings;
+pub use execute::trace::{Action, Move, State, Trace};
 use failure::{Failure, Fault, Problem, Proved, Task};
 use kernel::{Contracts, Derivation, Goal, Misuse, Use};
 use lemma::LemmaProof;
+pub use observe::trace;
 use pure::{Facts, Theory};
 
 /// The steps of search for one lemma or function, and those added for each of its statements.
@@ -41,10 +45,10 @@ pub struct Outcome {
 /// Proves every lemma, `spec` and function under contract, each on the strength of the others'
 /// statements alone.
 pub fn prove(program: &Program, module: &Module) -> Outcome {
-    let file = File { contracts: Contracts::new(program, module), theory: Theory::new(module) };
+    let file = File::new(program, module);
     let (lemmas, contracts): (Vec<_>, Vec<_>) = rayon::join(
         || (0..module.lemmas.len()).into_par_iter().map(|index| file.lemma(index)).collect(),
-        || module.contracts.par_iter().map(|contract| file.contract(contract)).collect(),
+        || module.contracts.par_iter().map(|contract| file.audited(contract)).collect(),
     );
     let mut outcome = Outcome::default();
     for (index, (verdict, proof)) in lemmas.into_iter().enumerate() {
@@ -95,6 +99,7 @@ fn status<T>(result: &Result<T, Box<Fault>>) -> Status {
 struct File<'a> {
     contracts: Contracts<'a>,
     theory: Theory<'a>,
+    invariants: warnings::Invariants<'a>,
 }
 
 impl<'a> File<'a> {
@@ -135,7 +140,11 @@ impl<'a> File<'a> {
         (verdict(ItemKind::Lemma, &lemma.name, lemma.span, status), proof.ok())
     }
 
-    fn contract(&'a self, contract: &'a Contract) -> (Verdict, Option<Derivation>) {
+    fn contract(
+        &'a self,
+        contract: &'a Contract,
+        findings: &mut Findings,
+    ) -> (Verdict, Option<Derivation>) {
         let function = &self.contracts.program.functions[contract.function];
         if let Some(name) = &contract.name {
             let proof = self
@@ -146,17 +155,16 @@ impl<'a> File<'a> {
         let mut verdict =
             verdict(ItemKind::Function, &function.name, function.span, Status::Assumed);
         let Implementation::Body(body) = &function.implementation else { return (verdict, None) };
-        let mut findings = Findings::default();
-        let mut proof = self.body(contract, body, true, &mut findings);
+        let mut proof = self.body(contract, body, true, findings);
         // A merge forgets a little, so paths that are kept apart may yet succeed.
         if proof.is_err() && findings.has_merged {
-            match self.body(contract, body, false, &mut findings) {
+            match self.body(contract, body, false, findings) {
                 Err(fault) if matches!(fault.report.problem, Problem::GaveUp) => {}
                 second => proof = second,
             }
         }
         (verdict.status, verdict.inferred_invariants) =
-            (status(&proof), findings.inferred_invariants);
+            (status(&proof), findings.inferred_invariants.clone());
         (verdict, proof.ok())
     }
 

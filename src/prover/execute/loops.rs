@@ -93,6 +93,7 @@ impl<'a> Executor<'_, 'a> {
                     self.findings.inferred_invariants.push(found.clone());
                 }
                 path.notes.inferred = Some(found);
+                self.findings.trace.infer(span, &claim);
                 claim
             }
             None => {

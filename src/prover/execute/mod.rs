@@ -8,6 +8,7 @@ mod loops;
 mod merge;
 mod statement;
 mod survey;
+pub mod trace;
 mod validity;
 
 use std::collections::BTreeMap;
@@ -111,6 +112,7 @@ type Executed<T> = Result<T, Box<Fault>>;
 pub struct Findings {
     pub inferred_invariants: Vec<(Span, String)>,
     pub has_merged: bool,
+    pub trace: trace::Trace,
 }
 
 pub struct Executor<'p, 'a> {
@@ -134,7 +136,7 @@ pub fn execute<'a>(
     let survey = Survey::new(&activation.control);
     let mut executor = Executor { prover, activation, survey, may_merge, findings };
     let paths = first.each(executor.begin(start).map_err(&blame)?);
-    executor.run(paths)
+    executor.run_traced(paths)
 }
 
 impl<'a> Executor<'_, 'a> {
@@ -163,7 +165,7 @@ impl<'a> Executor<'_, 'a> {
                 return Err(surplus.fault(Task::Statement)(report));
             }
             for path in paths {
-                arrivals.extend(self.step(point, path)?);
+                arrivals.extend(self.step_traced(point, path)?);
             }
         }
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{cast, expr, operands, parts, sequence};
-use crate::clight::{Body, Expr, ExprKind, IntType, Stmt, StmtKind, Type};
+use crate::clight::{Body, Expr, ExprKind, IntType, Local, Stmt, StmtKind, Type};
 use crate::elaborate::c::typed::{CheckedBody, Variable};
 use crate::source::Name;
 
@@ -35,7 +35,12 @@ pub fn promote(checked: &CheckedBody, mut statement: Stmt) -> Body {
         sequence(Stmt { kind: StmtKind::Assign(cell, value), span: *span }, rest)
     });
     let declare = |variable: &Variable| (variable.name.clone(), variable.ty.ty.clone());
+    let locate = |variable: &Variable| {
+        let ((name, ty), source_name) = (declare(variable), variable.source_name.clone());
+        (Local { source_name, name, ty, in_memory: in_memory(&variable) }, variable.span)
+    };
     Body {
+        variables: checked.variables.iter().map(locate).collect(),
         parameters: parameters.iter().map(declare).collect(),
         stack: checked.variables.iter().filter(in_memory).map(declare).collect(),
         temps: locals.iter().filter(|local| !in_memory(local)).map(declare).collect(),
