@@ -11,6 +11,7 @@ mod layers;
 mod linking;
 mod model;
 mod names;
+mod quotation;
 mod scope;
 mod script;
 mod sentences;

@@ -16,7 +16,7 @@ const SLIPS: [(&str, &str, &str, &str); 7] = [
         "no_wand_in_the_invariant",
         "treebox_rep(t, p) ** partial_treebox_rep(P, p0, p);",
         "treebox_rep(t, p);",
-        "{ t == E &&",
+        "while (1)",
     ),
     (
         "tree_unchanged",
