@@ -59,6 +59,9 @@ Lemma updated_at {A B : Type} {D : forall x y : A, Decision (x = y)} (f : A -> B
     (y : A) : update_function f x v y = if decide (y = x) then v else f y.
 Proof. reflexivity. Qed.
 
+Lemma by_computation (P : Prop) {D : Decision P} : (if D then true else false) = true -> P.
+Proof. now destruct D. Qed.
+
 Lemma computes_to (a b : Z) : a = b -> a = b.
 Proof. trivial. Qed.
 
@@ -83,4 +86,4 @@ Ltac congruence_from facts := keep_only facts; cbv beta iota; congruence.
 
 (** Refutes an equation between a value and a larger one. *)
 Ltac cycle_from size equation :=
-  generalize (f_equal size equation); clear; cbv beta iota; fold size; lia.
+  generalize (f_equal size equation); clear; cbv beta iota; lia.

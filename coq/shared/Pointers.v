@@ -13,6 +13,12 @@ Proof. apply offset_offset. Qed.
 Lemma null_is_no_address : ~ isptr nullval.
 Proof. exact null_no_address. Qed.
 
+Lemma not_null {p : val} : isptr p -> p <> nullval.
+Proof. intros address ->. now apply null_no_address. Qed.
+
+Lemma base_is_address {p : val} {n : Z} : isptr (offset p n) -> isptr p.
+Proof. apply offset_isptr. Qed.
+
 Lemma null_offset (n : Z) : offset nullval n = nullval.
 Proof. apply offset_other, null_no_address. Qed.
 

@@ -3,12 +3,29 @@
 use super::Writer;
 use crate::export::sentences::Script;
 use crate::export::syntax::{Expr, Tactic};
+use crate::logic::{Op, Term};
 use crate::prover::pure::{Rule, Step, is_arithmetic};
 
 /// `lia` gets at most this many conjuncts of a goal at once.
 const MAX_CONJUNCTS: usize = 8;
 /// It gets a whole conjunction in place of a part only if that is no larger than this.
 const MAX_WHOLE: u32 = 40;
+
+/// Whether the fact is a true comparison between literals, which Coq checks by computation.
+pub fn is_closed(fact: &Term) -> bool {
+    truth(fact) == Some(true)
+}
+
+fn truth(fact: &Term) -> Option<bool> {
+    Some(match fact.as_app()? {
+        (Op::Not, [denied]) => !truth(denied)?,
+        (Op::InRange(ty), [z]) => ty.wrap(z.as_int()?) == *z.as_int()?,
+        (Op::Eq, [a, b]) => a.as_int()? == b.as_int()?,
+        (Op::Lt, [a, b]) => a.as_int()? < b.as_int()?,
+        (Op::Le, [a, b]) => a.as_int()? <= b.as_int()?,
+        _ => return None,
+    })
+}
 
 impl Writer<'_, '_> {
     /// The one tactic that proves the step, after whatever must be asserted for it.
@@ -57,6 +74,7 @@ impl Writer<'_, '_> {
                 }
                 _ if self.names.contains_key(&step.id()) => premises.push(step),
                 Rule::Both(first, second) => pending.extend([second, first]),
+                Rule::Linear(_) if is_closed(step.conclusion()) => {}
                 Rule::Linear(facts) => {
                     has_work = true;
                     premises.extend(facts);
@@ -70,7 +88,7 @@ impl Writer<'_, '_> {
 
     /// The conjunction that a comparison is a part of, if `lia` takes that as easily.
     fn whole<'p>(&self, mut step: &'p Step) -> &'p Step {
-        use crate::logic::Op::{Implies, Not, Or};
+        use Op::{Implies, Not, Or};
         while let Rule::Part(whole, _) = step.rule()
             && !self.names.contains_key(&step.id())
             && whole.conclusion().size() <= MAX_WHOLE

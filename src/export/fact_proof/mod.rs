@@ -214,6 +214,7 @@ impl Writer<'_, '_> {
                 Given | Assumed | Trivial | Law(..) | Equation(..) | Lemma(_) | Instance(..)
                 | Part(..) => false,
                 Apply(..) | Context(..) => false,
+                Linear(_) => !leaves::is_closed(step.conclusion()),
                 Both(first, second) => self.needs_tactics(first) || self.needs_tactics(second),
                 _ => true,
             }
@@ -286,6 +287,9 @@ impl Writer<'_, '_> {
                     name,
                     arguments.iter().map(|argument| self.scope.expected_term(argument)),
                 )
+            }
+            Rule::Linear(_) => {
+                Expr::call("Facts.by_computation", [self.scope.term(goal), "eq_refl".into()])
             }
             Rule::Lemma(index) => self.scope.lemma(*index).into(),
             Rule::Instance(fact, value) => {

@@ -46,7 +46,7 @@ impl<'a> Branch<'a> {
                 let instance = goal.instantiate(&value);
                 let mut branch = self.clone();
                 branch.state.admit(&instance);
-                branch.state.settle_from(self.state.clauses.len());
+                branch.state.settle_from(self.state.clause_count);
                 if branch.state.holds(&instance) == Some(false) && !instance.any(&mut is_applied) {
                     return None;
                 }
@@ -65,7 +65,7 @@ impl<'a> Branch<'a> {
             let instance = goal.instantiate(&value);
             let mut branch = self.clone();
             branch.state.admit(&instance);
-            branch.state.settle_from(self.state.clauses.len());
+            branch.state.settle_from(self.state.clause_count);
             match branch.state.holds(&instance) {
                 Some(true) => branch.undecided(&instance),
                 None => branch.undecided_for_witness(&instance),
@@ -132,7 +132,7 @@ impl<'a> Branch<'a> {
             let mut branch = self.clone();
             let lengths = eq(length(&a), length(&b));
             branch.state.admit(&lengths);
-            branch.state.settle_from(self.state.clauses.len());
+            branch.state.settle_from(self.state.clause_count);
             if branch.state.holds(&lengths) == Some(true)
                 && let Some(proof) = self.by_elements(&a, &b)
             {

@@ -11,6 +11,8 @@ use crate::logic::{Op, Term};
 /// How many of the newest clauses a quick query looks at, and how many of those it works on.
 const QUICK_WINDOW: usize = 128;
 const QUICK_TRIALS: usize = 24;
+/// How many older clauses that its own hypotheses violate it works on.
+const QUICK_RETRIALS: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -30,6 +32,8 @@ pub struct Clause {
     pub kind: Kind,
     pub fact: Step,
     pub age: Age,
+    /// How many clauses came before it.
+    number: usize,
 }
 
 impl Clause {
@@ -60,7 +64,8 @@ impl Clause {
 
 impl State<'_> {
     pub fn add_clause(&mut self, kind: Kind, fact: &Step) {
-        let clause = Clause { kind, fact: fact.clone(), age: self.age };
+        let clause = Clause { kind, fact: fact.clone(), age: self.age, number: self.clause_count };
+        self.clause_count += 1;
         match kind {
             Kind::Implication | Kind::Shortcut => self.admit(clause.sides().0),
             Kind::Disjunction => self.admit(fact.conclusion()),
@@ -92,29 +97,43 @@ impl State<'_> {
 
     /// Draws what follows from the newest clauses without a case split.
     pub fn settle(&mut self) {
-        self.settle_with(QUICK_TRIALS, false, |state| {
-            state.clauses.len().saturating_sub(QUICK_WINDOW)
-        });
+        self.settle_with(QUICK_WINDOW, QUICK_TRIALS, false, |_, _| true);
     }
 
     /// The same, for the clauses from number `first` on.
     pub fn settle_from(&mut self, first: usize) {
-        self.settle_with(usize::MAX, false, |_| first);
+        self.settle_with(QUICK_WINDOW, usize::MAX, false, |_, clause| clause.number >= first);
+    }
+
+    /// The same, and then for a few older ones that the model violates.
+    pub fn settle_violated(&mut self, first: usize) {
+        self.settle_from(first);
+        let is_wanted =
+            |state: &Self, clause: &Clause| clause.number < first && state.violates(clause);
+        let count = self.clause_count;
+        self.settle_with(QUICK_WINDOW, QUICK_RETRIALS, false, is_wanted);
+        self.settle_from(count);
     }
 
     /// The same for all clauses, also from a false conclusion back to its premise.
     pub fn settle_fully(&mut self) {
-        self.settle_with(usize::MAX, true, |_| 0);
+        self.settle_with(usize::MAX, usize::MAX, true, |_, _| true);
     }
 
-    fn settle_with(&mut self, most_trials: usize, backward: bool, first: impl Fn(&Self) -> usize) {
+    fn settle_with(
+        &mut self,
+        window: usize,
+        most_trials: usize,
+        backward: bool,
+        is_wanted: impl Fn(&Self, &Clause) -> bool,
+    ) {
         self.propagate();
         loop {
             let (clauses, mut trials, mut progress) = (self.clauses.clone(), 0, false);
-            for clause in clauses.iter().skip(first(self)).rev() {
+            for clause in clauses.iter().rev().take(window) {
                 if self.conflict.is_some() || self.budget.left() == 0 || trials == most_trials {
                     break;
-                } else if !self.is_promising(clause) {
+                } else if !is_wanted(self, clause) || !self.is_promising(clause) {
                     continue;
                 }
                 trials += 1;

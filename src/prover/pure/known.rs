@@ -222,7 +222,7 @@ impl State<'_> {
         let goal = eq(apply(f, &x.term()), apply(g, &x.term()));
         let mut trial = self.clone();
         trial.admit(&goal);
-        trial.settle_from(self.clauses.len());
+        trial.settle_from(self.clause_count);
         Some(law::same_function(f, g).apply(&trial.known(&goal)?.generalise(x)))
     }
 }

@@ -37,7 +37,7 @@ pub use theory::Theory;
 /// The steps that taking in one fact or one quick query may take.
 const QUICK_STEPS: usize = 10_000;
 /// The steps for each conjunct of a goal, and for one of a lemma's first attempts.
-const FULL_STEPS: usize = 100_000;
+const FULL_STEPS: usize = 60_000;
 const SHALLOW_STEPS: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -178,26 +178,26 @@ impl<'a> Facts<'a> {
             return Ok(contradiction.clone().absurd(goal));
         } else if effort == Effort::Quick && goal.is(&Op::False) {
             return Err(Unproved { goal: goal.clone(), counterexample: None, gave_up: false });
-        } else if let Some(proof) = state.establish(goal) {
-            return Ok(proof);
         }
         let lemmas = if effort == Effort::Full {
             self.cite_lemmas(&mut state, hints)
         } else {
             Rc::default()
         };
-        Branch::new(state, reach, lemmas).prove(goal).map_err(|stuck| {
-            let gave_up = budget.left() == 0;
-            budget.set(QUICK_STEPS);
-            let comparison = stuck.comparison.as_ref().filter(|_| effort == Effort::Full);
-            let counterexample =
-                comparison.and_then(|goal| counterexample::counterexample(&stuck.state, goal));
-            Unproved {
-                goal: goal.clone(),
-                gave_up: gave_up && counterexample.is_none(),
-                counterexample,
-            }
-        })
+        Branch::new(state, reach, lemmas, self.known.settled().clause_count).prove(goal).map_err(
+            |stuck| {
+                let gave_up = budget.left() == 0;
+                budget.set(QUICK_STEPS);
+                let comparison = stuck.comparison.as_ref().filter(|_| effort == Effort::Full);
+                let counterexample =
+                    comparison.and_then(|goal| counterexample::counterexample(&stuck.state, goal));
+                Unproved {
+                    goal: goal.clone(),
+                    gave_up: gave_up && counterexample.is_none(),
+                    counterexample,
+                }
+            },
+        )
     }
 
     /// Adds the instances that the hints name, and returns the lemmas to match, the hinted first.
@@ -243,7 +243,7 @@ impl<'a> Facts<'a> {
         let mut asked = self.known.asked.borrow_mut();
         let state = asked.get_or_insert_with(|| self.known.settled().clone());
         state.budget.set(QUICK_STEPS);
-        let (size, clauses) = (state.graph.len(), state.clauses.len());
+        let (size, clauses) = (state.graph.len(), state.clause_count);
         let nodes = terms.map(|term| state.node(term));
         if state.graph.len() > size {
             state.settle_from(clauses);

@@ -53,6 +53,8 @@ pub struct Branch<'a> {
     /// The visible lemmas, each with whether the user named it.
     pub lemmas: Rc<[(&'a Quantifier, bool)]>,
     pub library: Library,
+    /// The number of the first clause that this query has added.
+    first_clause: usize,
     pub round: u8,
     pub splits: u16,
     pub cuts: u8,
@@ -71,11 +73,17 @@ pub struct Stuck<'a> {
 pub type Outcome<'a> = Result<Step, Box<Stuck<'a>>>;
 
 impl<'a> Branch<'a> {
-    pub fn new(state: State<'a>, reach: Reach, lemmas: Rc<[(&'a Quantifier, bool)]>) -> Self {
+    pub fn new(
+        state: State<'a>,
+        reach: Reach,
+        lemmas: Rc<[(&'a Quantifier, bool)]>,
+        first_clause: usize,
+    ) -> Self {
         Branch {
             state,
             reach,
             lemmas,
+            first_clause,
             library: Library::Closed,
             round: 1,
             splits: 0,
@@ -140,7 +148,7 @@ impl<'a> Branch<'a> {
                 return Ok(proof);
             }
             if self.reach == Reach::Quick {
-                self.state.settle()
+                self.state.settle_violated(self.first_clause)
             } else {
                 self.state.settle_fully()
             }
@@ -173,6 +181,8 @@ impl<'a> Branch<'a> {
                     self.state.retire(&clause);
                 }
                 return self.split(split, clause.age, goal);
+            } else if let Some(split) = self.split_for_side(goal) {
+                return self.split(split, Age::default(), goal);
             } else if self.open_library(Library::Related) {
                 continue;
             } else if let Some(split) =
@@ -182,7 +192,7 @@ impl<'a> Branch<'a> {
             } else if round.deferred && self.round < MAX_ROUNDS {
                 self.round += 1;
                 continue;
-            } else if let Some(clause) = self.unordered_pair() {
+            } else if let Some(clause) = self.unordered_pair().or_else(|| self.open_disjunction()) {
                 self.state.retire(&clause);
                 return self.split(Split::Destruct(clause.disjunction()), clause.age, goal);
             } else if let Some(split) = self.cut(FIRST_CUTS) {
@@ -364,6 +374,26 @@ impl<'a> Branch<'a> {
             state.arithmetic.fractions().next().is_some() || !state.miscomputed().is_empty();
         self.cuts += u8::from(is_doubtful);
         is_doubtful.then_some(clause)
+    }
+
+    /// A split on which it may depend which side of a disjunctive goal holds.
+    fn split_for_side(&mut self, goal: &Term) -> Option<Split> {
+        goal.is(&Op::Or).then_some(())?;
+        let literal = self.undecided(goal).map(Split::Decide);
+        literal.or_else(|| Some(Split::Destruct(self.open_disjunction()?.fact.clone())))
+    }
+
+    /// A disjunction that the model may satisfy only because an atom is not known to hold.
+    fn open_disjunction(&mut self) -> Option<Rc<Clause>> {
+        let clauses = self.state.clauses.clone();
+        let mut disjunctions =
+            clauses.iter().rev().filter(|clause| clause.kind == Kind::Disjunction);
+        let is_open = |clause: &&Rc<Clause>| {
+            let fact = clause.fact.conclusion();
+            !self.state.theory.has_decision(fact)
+                && fact.arguments().iter().all(|side| self.state.known(side).is_none())
+        };
+        disjunctions.find(is_open).cloned()
     }
 
     /// A split that rules out a fraction in the model, unless `limit` have been made.

@@ -43,6 +43,8 @@ pub struct State<'a> {
     pub arithmetic: Arithmetic,
     /// Oldest first.
     pub clauses: Rc<Vec<Rc<Clause>>>,
+    /// How many clauses there have ever been.
+    pub clause_count: usize,
     pub quantifiers: Table<Rc<Quantifier>>,
     /// The given facts and the hypotheses of this branch.
     pub assumptions: rpds::List<Term>,
@@ -72,6 +74,7 @@ impl<'a> State<'a> {
             graph: Graph::default(),
             arithmetic: Arithmetic::new(budget.clone()),
             clauses: Rc::default(),
+            clause_count: 0,
             quantifiers: Table::default(),
             assumptions: rpds::List::new(),
             done: Map::default(),
@@ -300,6 +303,13 @@ impl<'a> State<'a> {
 
     fn take_in(&mut self, fact: &Step) {
         let statement = fact.conclusion();
+        let opposite = match statement.as_app() {
+            Some((Op::Not, [denied])) => self.proof_of(denied).map(|truth| fact.apply(truth)),
+            _ => self.proof_of(&not(statement)).map(|denial| denial.apply(fact)),
+        };
+        if let Some(contradiction) = opposite {
+            return self.refute(contradiction);
+        }
         match statement.as_app() {
             Some((Op::True | Op::Entails, _)) => {}
             Some((Op::False, _)) => self.refute(fact.clone()),
@@ -317,6 +327,7 @@ impl<'a> State<'a> {
                 self.quantifiers.push(Rc::new(Quantifier::new(fact.clone(), self.age.round)));
             }
             _ => {
+                self.learn_of_address(fact);
                 let node = self.node(statement);
                 self.describe(node, Atom { truth: Some(fact.clone()), ..Atom::default() });
             }

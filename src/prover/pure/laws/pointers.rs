@@ -33,6 +33,16 @@ impl State<'_> {
         self.graph.id(&null()).filter(|null| self.graph.same(*null, node))
     }
 
+    /// What is most often wanted of an address, with a short proof.
+    pub fn learn_of_address(&mut self, fact: &Step) {
+        if let Some((Op::IsAddress, [address])) = fact.conclusion().as_app() {
+            self.learn(match address.as_app() {
+                Some((Op::Offset(_), [p, n])) => law::base_is_address(p, n).apply(fact),
+                _ => law::not_null(address).apply(fact),
+            });
+        }
+    }
+
     pub(super) fn expand_pointer(&mut self, node: NodeId, op: &Op, arguments: &[Term]) {
         match (op, arguments) {
             (Op::Offset(_), [p, n]) => return self.expand_offset(node, p, n),

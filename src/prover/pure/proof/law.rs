@@ -276,6 +276,8 @@ laws! { "Pointers":
         ),
     );
     null_is_no_address() = not(is_address(null()));
+    not_null(; p) = implies(is_address(p), ne(p, null()));
+    base_is_address(; p, n) = implies(is_address(offset(p, n)), is_address(p));
     offset_is_address(p, n) = eq(is_address(offset(p, n)), is_address(p));
     block_of_offset(p, n) = eq(block_of(offset(p, n)), block_of(p));
     position_bounds(p) = within(int(0), &position(p), address_limit());
