@@ -6,6 +6,9 @@ Local Open Scope logic.
 
 (** * Separating conjunction and wand *)
 
+(** The same as [*], but grouping to the right, as the prover's chains of conjuncts do. *)
+Notation "P ** Q" := (sepcon P Q) (at level 41, right associativity, only parsing) : logic.
+
 Lemma entails_eq (P Q : mpred) : P = Q -> P |-- Q.
 Proof. intros ->. apply entails_refl. Qed.
 

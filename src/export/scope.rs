@@ -100,12 +100,14 @@ impl<'a> Scope<'a> {
         first: usize,
         usable: impl Fn(&str) -> bool,
     ) -> (usize, Name) {
-        let separator = if stem.ends_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
+        let is_numbered = stem.ends_with(|c: char| c.is_ascii_digit());
         let mut suffix = first;
         loop {
             let name = match suffix {
                 0 => stem.to_owned(),
-                _ => format!("{stem}{separator}{}", suffix - 1),
+                1 if is_numbered => format!("{stem}'"),
+                _ if is_numbered => format!("{stem}_{suffix}"),
+                _ => format!("{stem}{}", suffix - 1),
             };
             if self.names.is_free_for_variable(&name) && usable(&name) {
                 return (suffix, name.into());

@@ -18,10 +18,13 @@ pub struct Script {
 #[derive(Clone, Debug)]
 enum Item {
     Sentence(Tactic),
+    /// A sentence that needs no line of its own.
+    Sequel(Tactic),
     Comment(String),
     Verbatim(String),
     Origin(Span),
-    OpenBrace,
+    /// On the goal with this number, from 1.
+    OpenBrace(usize),
     OpenBullet,
     Close,
 }
@@ -37,10 +40,6 @@ impl Script {
         Script::default()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.items.is_empty()
-    }
-
     /// The script's one sentence, if that is all there is.
     pub fn as_tactic(&self) -> Option<&Tactic> {
         match &self.items[..] {
@@ -51,6 +50,11 @@ impl Script {
 
     pub fn push(&mut self, tactic: Tactic) {
         self.items.push(Item::Sentence(tactic));
+    }
+
+    /// Like `push`, but on the line of the sentence before it, if there is room.
+    pub fn push_beside(&mut self, tactic: Tactic) {
+        self.items.push(Item::Sequel(tactic));
     }
 
     /// Any text at all: it cannot end the comment. Its layout is not kept.
@@ -74,7 +78,12 @@ impl Script {
 
     /// Focuses on the next goal with `{`, until `close`.
     pub fn open_brace(&mut self) {
-        self.items.push(Item::OpenBrace);
+        self.open_brace_on(1);
+    }
+
+    /// Likewise on the goal with this number, counted from 1.
+    pub fn open_brace_on(&mut self, goal: usize) {
+        self.items.push(Item::OpenBrace(goal));
     }
 
     /// Focuses on the next goal with a bullet, until `close`. As in Coq, every remaining goal
@@ -110,12 +119,13 @@ impl Script {
         let mut writer = Writer::default();
         for item in &self.items {
             match item {
-                Item::Sentence(tactic) => writer.write(&tactic.sentence(writer.room())),
+                Item::Sentence(tactic) => writer.sentence(tactic, false),
+                Item::Sequel(tactic) => writer.sentence(tactic, true),
                 Item::Comment(text) => writer.write(&comment(text, writer.room())),
                 Item::Verbatim(text) => writer.write(&unindented(text)),
                 Item::Origin(span) => writer.origins.push((writer.lines.len(), *span)),
-                Item::OpenBrace => writer.open(None),
-                Item::OpenBullet => writer.open(Some(writer.bullets_in_use())),
+                Item::OpenBrace(goal) => writer.open(None, *goal),
+                Item::OpenBullet => writer.open(Some(writer.bullets_in_use()), 1),
                 Item::Close => writer.close(),
             }
         }
@@ -143,6 +153,8 @@ struct Writer {
     focus: Vec<Focus>,
     /// The start of the next line, if a bullet or a brace has just been opened.
     opening: Option<String>,
+    /// Whether the last line holds only whole sentences, about the goal in focus.
+    may_go_on: bool,
 }
 
 impl Writer {
@@ -159,25 +171,39 @@ impl Writer {
         self.focus.last().and_then(|focus| focus.bullet).map_or(0, |bullet| bullet + 1)
     }
 
+    fn sentence(&mut self, tactic: &Tactic, beside: bool) {
+        let text = tactic.sentence(self.room());
+        let is_short = !text.contains('\n');
+        match self.lines.last_mut().filter(|_| beside && is_short && self.may_go_on) {
+            Some(line) if line.len() + text.len() + 3 <= WIDTH => line.extend([" ", &text]),
+            _ => self.write(&text),
+        }
+        self.may_go_on = is_short;
+    }
+
     fn write(&mut self, text: &str) {
+        self.may_go_on = false;
         for line in text.lines() {
             let start = self.opening.take().unwrap_or_else(|| " ".repeat(self.indent()));
             self.lines.push((start + line).trim_end().to_owned());
         }
     }
 
-    fn open(&mut self, bullet: Option<usize>) {
+    fn open(&mut self, bullet: Option<usize>, goal: usize) {
+        self.may_go_on = false;
         if self.indent() >= DEEPEST_INDENT {
             self.lines.extend(self.opening.take().map(|start| start.trim_end().to_owned()));
         }
         let bullet = bullet.filter(|&bullet| bullet < BULLETS.len());
         let start = self.opening.take().unwrap_or_else(|| " ".repeat(self.indent()));
-        let start = format!("{start}{} ", bullet.map_or("{", |bullet| BULLETS[bullet]));
+        let selector = if goal == 1 { String::new() } else { format!("{goal}: ") };
+        let start = format!("{start}{selector}{} ", bullet.map_or("{", |bullet| BULLETS[bullet]));
         self.focus.push(Focus { bullet, indent: start.len().min(DEEPEST_INDENT) });
         self.opening = Some(start);
     }
 
     fn close(&mut self) {
+        self.may_go_on = false;
         self.lines.extend(self.opening.take().map(|start| start.trim_end().to_owned()));
         if self.focus.pop().is_some_and(|focus| focus.bullet.is_none()) {
             match self.lines.last_mut() {

@@ -55,7 +55,7 @@ impl Infix {
             Infix::And => ("/\\", 80, 79, 80),
             Infix::Or => ("\\/", 85, 84, 85),
             Infix::Arrow => ("->", 99, 98, LOOSEST),
-            Infix::Star => ("*", 40, 39, 39),
+            Infix::Star => ("**", 41, 39, 41),
             Infix::Guard => ("&&", 40, 39, 39),
             Infix::Either => ("||", 50, 49, 49),
             Infix::Wand => ("-*", 60, 59, 60),
@@ -248,7 +248,7 @@ impl Expr {
         }
     }
 
-    /// `a * (b * (c * d))` fills its lines, and does not drift to the right.
+    /// `!! P && (!! Q && (A ** B))` fills its lines, and does not drift to the right.
     fn chain<'a>(&'a self, arena: &'a Arena<'a>) -> Doc<'a> {
         let (mut links, mut rest, mut allowed, mut unclosed) = (vec![], self, LOOSEST, 0);
         let mut previous: Option<Infix> = None;
@@ -259,6 +259,10 @@ impl Expr {
             let open = if level > allowed { "(" } else { "" };
             unclosed += open.len();
             links.push(arena.text(open) + left.doc(arena, left_level) + " " + symbol);
+            // `A ** !! P && B` would parse, but hide how far `P` reaches.
+            let hides_guard =
+                *operator == Infix::Star && matches!(**right, Expr::Infix(Infix::Guard, ..));
+            let right_level = if hides_guard { left_level } else { right_level };
             (rest, allowed, previous) = (right, right_level, Some(*operator));
         }
         links.push(rest.doc(arena, allowed) + ")".repeat(unclosed));
@@ -321,6 +325,8 @@ enum Piece {
     Argument(Expr),
     Open(Expr),
     Binders(Vec<Binding>),
+    /// Clauses that share a line only if they all fit on it, in parentheses.
+    Lines(Vec<Tactic>),
     /// `(a; b)`.
     Clause(Vec<Expr>),
     /// The brackets, and the alternatives between them.
@@ -382,6 +388,12 @@ impl Tactic {
         self
     }
 
+    /// `self (clause clause ...)`, with a line for each clause unless one holds them all.
+    pub fn lines(mut self, clauses: Vec<Tactic>) -> Tactic {
+        self.pieces.push(Piece::Lines(clauses));
+        self
+    }
+
     /// `self (inner)`.
     pub fn parenthesized(mut self, inner: Tactic) -> Tactic {
         self.pieces.push(Piece::Group("(", vec![inner], ")"));
@@ -429,6 +441,14 @@ impl Tactic {
                     doc += arena.text(" ") + separated(arena, items, ";").parens().align();
                     continue;
                 }
+                Piece::Argument(named @ Expr::Cast(name, _)) if matches!(**name, Expr::Name(_)) => {
+                    doc += arena.text(" ") + named.doc(arena, ATOM).nest(-1).group();
+                    continue;
+                }
+                Piece::Lines(clauses) => {
+                    let clauses = clauses.iter().map(|clause| clause.doc(arena).group());
+                    arena.intersperse(clauses, arena.line()).nest(1).parens()
+                }
                 Piece::Word(word) => arena.text(word),
                 Piece::Argument(term) => term.doc(arena, ATOM),
                 Piece::Open(term) => term.doc(arena, LOOSEST),
@@ -452,13 +472,5 @@ impl Tactic {
     pub fn sentence(&self, width: usize) -> String {
         let arena = Arena::new();
         lay_out(self.doc(&arena) + ".", width)
-    }
-}
-
-impl Expr {
-    /// The term alone, in lines of at most `width` columns.
-    pub fn text(&self, width: usize) -> String {
-        let arena = Arena::new();
-        lay_out(self.doc(&arena, LOOSEST), width)
     }
 }

@@ -1,7 +1,7 @@
 //! Terms in Coq's syntax, such that each elaborates to just that term on both targets.
 //!
-//! A generated file opens `Z_scope` and then `logic`, so a bare `*` is the separating conjunction,
-//! except in an argument that Coq knows to be a `Z`.
+//! A generated file opens `Z_scope` and then `logic`, so a bare `*` is a product only in an
+//! argument that Coq knows to be a `Z`.
 
 use std::sync::Arc;
 
@@ -51,10 +51,9 @@ impl Scope<'_> {
         Printer::new(self).print(term, Place::Known)
     }
 
-    /// A fact inside `PROP (...)`, which gives `+` and `*` their meaning on types.
+    /// A fact inside `PROP (...)`, which gives `+` its meaning on types.
     pub fn fact_in_prop(&self, fact: &Term) -> Expr {
-        Printer { hides_plus: true, hides_star: true, ..Printer::new(self) }
-            .print(fact, Place::Known)
+        Printer { hides_plus: true, ..Printer::new(self) }.print(fact, Place::Known)
     }
 
     pub fn sort(&self, sort: &Sort) -> Expr {
@@ -117,14 +116,13 @@ struct Printer<'s, 'a> {
     scope: &'s Scope<'a>,
     /// The variables of the enclosing binders.
     bound: Vec<(Var, Name)>,
-    /// Whether an enclosing scope key has given `*` or `+` another meaning.
-    hides_star: bool,
+    /// Whether an enclosing scope key has given `+` another meaning.
     hides_plus: bool,
 }
 
 impl<'s, 'a> Printer<'s, 'a> {
     fn new(scope: &'s Scope<'a>) -> Self {
-        Printer { scope, bound: vec![], hides_star: false, hides_plus: false }
+        Printer { scope, bound: vec![], hides_plus: false }
     }
 
     fn print(&mut self, term: &Term, place: Place) -> Expr {
@@ -176,16 +174,9 @@ impl<'s, 'a> Printer<'s, 'a> {
     }
 
     fn in_its_scope(&mut self, op: &Op, arguments: &[Term], place: Place) -> Expr {
-        let key = match op {
-            Op::Mul if place != Place::Argument => "Z",
-            Op::Add if place != Place::Argument && self.hides_plus => "Z",
-            Op::Star if self.hides_star => "logic",
-            _ => return self.application(op, arguments, place),
-        };
-        let outside = std::mem::replace(&mut self.hides_star, key == "Z");
-        let inside = self.application(op, arguments, place);
-        self.hides_star = outside;
-        Expr::Scoped(Box::new(inside), key)
+        let text = self.application(op, arguments, place);
+        let is_hidden = *op == Op::Mul || (*op == Op::Add && self.hides_plus);
+        if is_hidden && place != Place::Argument { Expr::Scoped(Box::new(text), "Z") } else { text }
     }
 
     fn call(&mut self, function: impl Into<Expr>, arguments: &[Term]) -> Expr {

@@ -27,14 +27,14 @@ Definition padded_layout : layout :=
 Lemma padded_fields :
   forall p : val,
     blank padded_layout p |--
-    room (Integer i8) (padded_c p) * (array_ ptr_layout (padded_links p) 2 *
-    (blank dense_layout (padded_one p) * array_ dense_layout (padded_two p) 2)).
+    room (Integer i8) (padded_c p) ** array_ ptr_layout (padded_links p) 2 **
+    blank dense_layout (padded_one p) ** array_ dense_layout (padded_two p) 2.
 Proof. exact (fun _ => entails_refl _). Qed.
 
 Lemma padded_of_fields :
   forall p : val,
-    room (Integer i8) (padded_c p) * (array_ ptr_layout (padded_links p) 2 *
-    (blank dense_layout (padded_one p) * array_ dense_layout (padded_two p) 2)) |--
+    room (Integer i8) (padded_c p) ** array_ ptr_layout (padded_links p) 2 **
+    blank dense_layout (padded_one p) ** array_ dense_layout (padded_two p) 2 |--
     blank padded_layout p.
 Proof. exact (fun _ => entails_refl _). Qed.
 
@@ -82,17 +82,16 @@ Proof. reflexivity. Qed.
 Definition padded_at (p : val) (u : struct_padded) : mpred :=
   match u with
   | make_padded c links one two =>
-      int_at i8 (padded_c p) c *
-      ((!! (Zlength links = 2) && array ptr_at 8 (padded_links p) links) *
-      (dense_at (padded_one p) one *
-      (!! (Zlength two = 2) && array dense_at 4 (padded_two p) two)))
+      int_at i8 (padded_c p) c **
+      (!! (Zlength links = 2) && array ptr_at 8 (padded_links p) links) **
+      dense_at (padded_one p) one ** (!! (Zlength two = 2) && array dense_at 4 (padded_two p) two)
   end.
 
 Lemma padded_at_eq (p : val) (c : Z) (links : list val) (one : struct_dense)
     (two : list struct_dense) :
   padded_at p (make_padded c links one two) =
-  int_at i8 (padded_c p) c * ((!! (Zlength links = 2) && array ptr_at 8 (padded_links p) links) *
-  (dense_at (padded_one p) one * (!! (Zlength two = 2) && array dense_at 4 (padded_two p) two))).
+  int_at i8 (padded_c p) c ** (!! (Zlength links = 2) && array ptr_at 8 (padded_links p) links) **
+  dense_at (padded_one p) one ** (!! (Zlength two = 2) && array dense_at 4 (padded_two p) two).
 Proof. reflexivity. Qed.
 
 Lemma padded_stores : stores_in padded_layout 40 padded_at.
@@ -168,16 +167,16 @@ Definition any (p : val) : mpred := EX u : struct_padded, padded_at p u.
 Lemma any_eq (p : val) : any p = (EX u : struct_padded, padded_at p u).
 Proof. reflexivity. Qed.
 
-Definition bare (n : Z) : mpred := EX k : Z, !! ((k * n)%Z = 6) && emp || (emp -* emp * emp).
+Definition bare (n : Z) : mpred := EX k : Z, !! ((k * n)%Z = 6) && emp || (emp -* emp ** emp).
 
-Lemma bare_eq (n : Z) : bare n = (EX k : Z, !! ((k * n)%Z = 6) && emp || (emp -* emp * emp)).
+Lemma bare_eq (n : Z) : bare n = (EX k : Z, !! ((k * n)%Z = 6) && emp || (emp -* emp ** emp)).
 Proof. reflexivity. Qed.
 
 Definition either (n : Z) : mpred :=
-  (if decide (n < 0) then (emp : mpred) else !! (n = 1) && emp) * emp.
+  (if decide (n < 0) then (emp : mpred) else !! (n = 1) && emp) ** emp.
 
 Lemma either_eq (n : Z) :
-  either n = (if decide (n < 0) then (emp : mpred) else !! (n = 1) && emp) * emp.
+  either n = (if decide (n < 0) then (emp : mpred) else !! (n = 1) && emp) ** emp.
 Proof. reflexivity. Qed.
 
 Definition cases (t : option Z) : mpred :=
@@ -225,7 +224,7 @@ Goal True.
        calloc_block p n |--
        !! (isptr p /\ 0 <= n /\ position p + n < 18446744073709551616) && calloc_block p n).
   states malloc_overlap
-    (forall (p : val) (m n : Z), malloc_block p m * malloc_block p n |-- !! False && emp).
+    (forall (p : val) (m n : Z), malloc_block p m ** malloc_block p n |-- !! False && emp).
   states malloc_valid (forall (p : val) (n : Z), malloc_block p n |-- valid_pointer p).
   states calloc_forget (forall (p : val) (n : Z), calloc_block p n |-- malloc_block p n).
   states (int_at_room u16) (forall (p : val) (v : Z), int_at u16 p v |-- room (Integer u16) p).
@@ -260,19 +259,19 @@ Goal True.
     (forall (p : val) (l : list Z) (i : Z),
        0 <= i -> i < Zlength l ->
        array (int_at u16) 2 p l |--
-       int_at u16 (offset p (2 * i)) (Znth i l) *
+       int_at u16 (offset p (2 * i)) (Znth i l) **
        (ALL v : Z, int_at u16 (offset p (2 * i)) v -* array (int_at u16) 2 p (upd_Znth i l v))).
   states (block_split (int_layout u16) 2 eq_refl)
     (forall (p : val) (n k : Z),
        n = (2 * k)%Z ->
-       malloc_block p n |-- array_ (int_layout u16) p k * malloc_token (int_layout u16) p k).
+       malloc_block p n |-- array_ (int_layout u16) p k ** malloc_token (int_layout u16) p k).
   states (block_join (int_layout u16) 2 eq_refl)
     (forall (p : val) (k : Z),
-       array_ (int_layout u16) p k * malloc_token (int_layout u16) p k |--
+       array_ (int_layout u16) p k ** malloc_token (int_layout u16) p k |--
        malloc_block p (2 * k)).
   states (token_overlap (int_layout u16) ptr_layout)
     (forall (p : val) (j k : Z),
-       malloc_token (int_layout u16) p j * malloc_token ptr_layout p k |-- !! False && emp).
+       malloc_token (int_layout u16) p j ** malloc_token ptr_layout p k |-- !! False && emp).
   states (array_empty_split (int_at u16) 2)
     (forall (p : val) (l : list Z), Zlength l = 0 -> array (int_at u16) 2 p l |-- emp).
   states (blanks_empty_split (int_layout u16))
@@ -284,12 +283,12 @@ Goal True.
   states (array_split (int_at u16) 2)
     (forall (p : val) (a b : list Z),
        array (int_at u16) 2 p (a ++ b) |--
-       array (int_at u16) 2 p a * array (int_at u16) 2 (offset p (2 * Zlength a)) b).
+       array (int_at u16) 2 p a ** array (int_at u16) 2 (offset p (2 * Zlength a)) b).
   states (blanks_split (int_layout u16) 2 eq_refl)
     (forall (p : val) (n i : Z),
        0 <= i -> i <= n ->
        array_ (int_layout u16) p n |--
-       array_ (int_layout u16) p i * array_ (int_layout u16) (offset p (2 * i)) (n - i)).
+       array_ (int_layout u16) p i ** array_ (int_layout u16) (offset p (2 * i)) (n - i)).
   states (array_empty_join (int_at u16) 2)
     (forall (p : val) (l : list Z), Zlength l = 0 -> emp |-- array (int_at u16) 2 p l).
   states (blanks_empty_join (int_layout u16))
@@ -300,12 +299,12 @@ Goal True.
     (forall p : val, room (Integer u16) p |-- array_ (int_layout u16) p 1).
   states (array_join (int_at u16) 2)
     (forall (p : val) (a b : list Z),
-       array (int_at u16) 2 p a * array (int_at u16) 2 (offset p (2 * Zlength a)) b |--
+       array (int_at u16) 2 p a ** array (int_at u16) 2 (offset p (2 * Zlength a)) b |--
        array (int_at u16) 2 p (a ++ b)).
   states (blanks_join (int_layout u16) 2 eq_refl)
     (forall (p : val) (n i : Z),
        0 <= i -> i <= n ->
-       array_ (int_layout u16) p i * array_ (int_layout u16) (offset p (2 * i)) (n - i) |--
+       array_ (int_layout u16) p i ** array_ (int_layout u16) (offset p (2 * i)) (n - i) |--
        array_ (int_layout u16) p n).
   states (int_at_facts u16)
     (forall (p : val) (v : Z),
@@ -331,9 +330,9 @@ Goal True.
     (forall (p : val) (n k : Z),
        n = (2 * k)%Z ->
        calloc_block p n |--
-       array (int_at u16) 2 p (Zrepeat 0 k) * malloc_token (int_layout u16) p k).
+       array (int_at u16) 2 p (Zrepeat 0 k) ** malloc_token (int_layout u16) p k).
   states (room_overlap (Integer u16) Pointer)
-    (forall p : val, room (Integer u16) p * room Pointer p |-- !! False && emp).
+    (forall p : val, room (Integer u16) p ** room Pointer p |-- !! False && emp).
   states ptr_at_room (forall p v : val, ptr_at p v |-- room Pointer p).
   states (array_forget ptr_stores)
     (forall (p : val) (l : list val), array ptr_at 8 p l |-- array_ ptr_layout p (Zlength l)).
@@ -365,18 +364,18 @@ Goal True.
     (forall (p : val) (l : list val) (i : Z),
        0 <= i -> i < Zlength l ->
        array ptr_at 8 p l |--
-       ptr_at (offset p (8 * i)) (Znth i l) *
+       ptr_at (offset p (8 * i)) (Znth i l) **
        (ALL v : val, ptr_at (offset p (8 * i)) v -* array ptr_at 8 p (upd_Znth i l v))).
   states (block_split ptr_layout 8 eq_refl)
     (forall (p : val) (n k : Z),
        n = (8 * k)%Z ->
-       malloc_block p n |-- array_ ptr_layout p k * malloc_token ptr_layout p k).
+       malloc_block p n |-- array_ ptr_layout p k ** malloc_token ptr_layout p k).
   states (block_join ptr_layout 8 eq_refl)
     (forall (p : val) (k : Z),
-       array_ ptr_layout p k * malloc_token ptr_layout p k |-- malloc_block p (8 * k)).
+       array_ ptr_layout p k ** malloc_token ptr_layout p k |-- malloc_block p (8 * k)).
   states (token_overlap ptr_layout ptr_layout)
     (forall (p : val) (j k : Z),
-       malloc_token ptr_layout p j * malloc_token ptr_layout p k |-- !! False && emp).
+       malloc_token ptr_layout p j ** malloc_token ptr_layout p k |-- !! False && emp).
   states (array_empty_split ptr_at 8)
     (forall (p : val) (l : list val), Zlength l = 0 -> array ptr_at 8 p l |-- emp).
   states (blanks_empty_split ptr_layout)
@@ -386,12 +385,12 @@ Goal True.
   states (array_split ptr_at 8)
     (forall (p : val) (a b : list val),
        array ptr_at 8 p (a ++ b) |--
-       array ptr_at 8 p a * array ptr_at 8 (offset p (8 * Zlength a)) b).
+       array ptr_at 8 p a ** array ptr_at 8 (offset p (8 * Zlength a)) b).
   states (blanks_split ptr_layout 8 eq_refl)
     (forall (p : val) (n i : Z),
        0 <= i -> i <= n ->
        array_ ptr_layout p n |--
-       array_ ptr_layout p i * array_ ptr_layout (offset p (8 * i)) (n - i)).
+       array_ ptr_layout p i ** array_ ptr_layout (offset p (8 * i)) (n - i)).
   states (array_empty_join ptr_at 8)
     (forall (p : val) (l : list val), Zlength l = 0 -> emp |-- array ptr_at 8 p l).
   states (blanks_empty_join ptr_layout)
@@ -400,12 +399,12 @@ Goal True.
   states (rooms_one_join Pointer) (forall p : val, room Pointer p |-- array_ ptr_layout p 1).
   states (array_join ptr_at 8)
     (forall (p : val) (a b : list val),
-       array ptr_at 8 p a * array ptr_at 8 (offset p (8 * Zlength a)) b |--
+       array ptr_at 8 p a ** array ptr_at 8 (offset p (8 * Zlength a)) b |--
        array ptr_at 8 p (a ++ b)).
   states (blanks_join ptr_layout 8 eq_refl)
     (forall (p : val) (n i : Z),
        0 <= i -> i <= n ->
-       array_ ptr_layout p i * array_ ptr_layout (offset p (8 * i)) (n - i) |--
+       array_ ptr_layout p i ** array_ ptr_layout (offset p (8 * i)) (n - i) |--
        array_ ptr_layout p n).
   states ptr_at_facts (forall p v : val, ptr_at p v |-- !! isptr p && ptr_at p v).
   states (room_facts Pointer) (forall p : val, room Pointer p |-- !! isptr p && room Pointer p).
@@ -425,9 +424,9 @@ Goal True.
   states (calloc_ptrs 8 eq_refl)
     (forall (p : val) (n k : Z),
        n = (8 * k)%Z ->
-       calloc_block p n |-- array ptr_at 8 p (Zrepeat nullval k) * malloc_token ptr_layout p k).
+       calloc_block p n |-- array ptr_at 8 p (Zrepeat nullval k) ** malloc_token ptr_layout p k).
   states (room_overlap Pointer Pointer)
-    (forall p : val, room Pointer p * room Pointer p |-- !! False && emp).
+    (forall p : val, room Pointer p ** room Pointer p |-- !! False && emp).
   states (cell_forget padded_stores)
     (forall (p : val) (v : struct_padded), padded_at p v |-- blank padded_layout p).
   states (array_forget padded_stores)
@@ -458,19 +457,19 @@ Goal True.
     (forall (p : val) (l : list struct_padded) (i : Z),
        0 <= i -> i < Zlength l ->
        array padded_at 40 p l |--
-       padded_at (offset p (40 * i)) (Znth i l) *
+       padded_at (offset p (40 * i)) (Znth i l) **
        (ALL v : struct_padded,
           padded_at (offset p (40 * i)) v -* array padded_at 40 p (upd_Znth i l v))).
   states (block_split padded_layout 40 eq_refl)
     (forall (p : val) (n k : Z),
        n = (40 * k)%Z ->
-       malloc_block p n |-- array_ padded_layout p k * malloc_token padded_layout p k).
+       malloc_block p n |-- array_ padded_layout p k ** malloc_token padded_layout p k).
   states (block_join padded_layout 40 eq_refl)
     (forall (p : val) (k : Z),
-       array_ padded_layout p k * malloc_token padded_layout p k |-- malloc_block p (40 * k)).
+       array_ padded_layout p k ** malloc_token padded_layout p k |-- malloc_block p (40 * k)).
   states (token_overlap padded_layout ptr_layout)
     (forall (p : val) (j k : Z),
-       malloc_token padded_layout p j * malloc_token ptr_layout p k |-- !! False && emp).
+       malloc_token padded_layout p j ** malloc_token ptr_layout p k |-- !! False && emp).
   states (array_empty_split padded_at 40)
     (forall (p : val) (l : list struct_padded), Zlength l = 0 -> array padded_at 40 p l |-- emp).
   states (blanks_empty_split padded_layout)
@@ -482,17 +481,17 @@ Goal True.
   states (array_split padded_at 40)
     (forall (p : val) (a b : list struct_padded),
        array padded_at 40 p (a ++ b) |--
-       array padded_at 40 p a * array padded_at 40 (offset p (40 * Zlength a)) b).
+       array padded_at 40 p a ** array padded_at 40 (offset p (40 * Zlength a)) b).
   states (blanks_split padded_layout 40 eq_refl)
     (forall (p : val) (n i : Z),
        0 <= i -> i <= n ->
        array_ padded_layout p n |--
-       array_ padded_layout p i * array_ padded_layout (offset p (40 * i)) (n - i)).
+       array_ padded_layout p i ** array_ padded_layout (offset p (40 * i)) (n - i)).
   states padded_fields
     (forall p : val,
        blank padded_layout p |--
-       room (Integer i8) (padded_c p) * (array_ ptr_layout (padded_links p) 2 *
-       (blank dense_layout (padded_one p) * array_ dense_layout (padded_two p) 2))).
+       room (Integer i8) (padded_c p) ** array_ ptr_layout (padded_links p) 2 **
+       blank dense_layout (padded_one p) ** array_ dense_layout (padded_two p) 2).
   states (array_empty_join padded_at 40)
     (forall (p : val) (l : list struct_padded), Zlength l = 0 -> emp |-- array padded_at 40 p l).
   states (blanks_empty_join padded_layout)
@@ -503,31 +502,31 @@ Goal True.
     (forall p : val, blank padded_layout p |-- array_ padded_layout p 1).
   states (array_join padded_at 40)
     (forall (p : val) (a b : list struct_padded),
-       array padded_at 40 p a * array padded_at 40 (offset p (40 * Zlength a)) b |--
+       array padded_at 40 p a ** array padded_at 40 (offset p (40 * Zlength a)) b |--
        array padded_at 40 p (a ++ b)).
   states (blanks_join padded_layout 40 eq_refl)
     (forall (p : val) (n i : Z),
        0 <= i -> i <= n ->
-       array_ padded_layout p i * array_ padded_layout (offset p (40 * i)) (n - i) |--
+       array_ padded_layout p i ** array_ padded_layout (offset p (40 * i)) (n - i) |--
        array_ padded_layout p n).
   states padded_of_fields
     (forall p : val,
-       room (Integer i8) (padded_c p) * (array_ ptr_layout (padded_links p) 2 *
-       (blank dense_layout (padded_one p) * array_ dense_layout (padded_two p) 2)) |--
+       room (Integer i8) (padded_c p) ** array_ ptr_layout (padded_links p) 2 **
+       blank dense_layout (padded_one p) ** array_ dense_layout (padded_two p) 2 |--
        blank padded_layout p).
   states
     (calloc_zeroed padded_layout 40 eq_refl :
        forall (p : val) (n : Z),
          n = 40 ->
          calloc_block p n |--
-         (int_at i8 (padded_c p) 0 * (array ptr_at 8 (padded_links p) (Zrepeat nullval 2) *
-          (int_at i32 (dense_a (padded_one p)) 0 * array_ dense_layout (padded_two p) 2))) *
+         (int_at i8 (padded_c p) 0 ** array ptr_at 8 (padded_links p) (Zrepeat nullval 2) **
+          int_at i32 (dense_a (padded_one p)) 0 ** array_ dense_layout (padded_two p) 2) **
          malloc_token padded_layout p 1)
     (forall (p : val) (n : Z),
        n = 40 ->
        calloc_block p n |--
-       (int_at i8 (padded_c p) 0 * (array ptr_at 8 (padded_links p) (Zrepeat nullval 2) *
-        (int_at i32 (dense_a (padded_one p)) 0 * array_ dense_layout (padded_two p) 2))) *
+       (int_at i8 (padded_c p) 0 ** array ptr_at 8 (padded_links p) (Zrepeat nullval 2) **
+        int_at i32 (dense_a (padded_one p)) 0 ** array_ dense_layout (padded_two p) 2) **
        malloc_token padded_layout p 1).
   states
     (cell_forget (array_stores dense_stores 3 12 eq_refl) :
@@ -578,7 +577,7 @@ Goal True.
        array
          (fun (p : val) (l : list struct_dense) => !! (Zlength l = 3) && array dense_at 4 p l) 12
          p l |--
-       (!! (Zlength (Znth i l) = 3) && array dense_at 4 (offset p (12 * i)) (Znth i l)) *
+       (!! (Zlength (Znth i l) = 3) && array dense_at 4 (offset p (12 * i)) (Znth i l)) **
        (ALL v : list struct_dense,
           !! (Zlength v = 3) && array dense_at 4 (offset p (12 * i)) v -*
           array
@@ -588,15 +587,15 @@ Goal True.
     (forall (p : val) (n k : Z),
        n = (12 * k)%Z ->
        malloc_block p n |--
-       array_ (array_layout dense_layout 3) p k *
+       array_ (array_layout dense_layout 3) p k **
        malloc_token (array_layout dense_layout 3) p k).
   states (block_join (array_layout dense_layout 3) 12 eq_refl)
     (forall (p : val) (k : Z),
-       array_ (array_layout dense_layout 3) p k *
+       array_ (array_layout dense_layout 3) p k **
        malloc_token (array_layout dense_layout 3) p k |-- malloc_block p (12 * k)).
   states (token_overlap (array_layout dense_layout 3) ptr_layout)
     (forall (p : val) (j k : Z),
-       malloc_token (array_layout dense_layout 3) p j * malloc_token ptr_layout p k |--
+       malloc_token (array_layout dense_layout 3) p j ** malloc_token ptr_layout p k |--
        !! False && emp).
   states
     (array_empty_split
@@ -626,7 +625,7 @@ Goal True.
          p (a ++ b) |--
        array
          (fun (p : val) (l : list struct_dense) => !! (Zlength l = 3) && array dense_at 4 p l) 12
-         p a *
+         p a **
        array
          (fun (p : val) (l : list struct_dense) => !! (Zlength l = 3) && array dense_at 4 p l) 12
          (offset p (12 * Zlength a)) b).
@@ -634,7 +633,7 @@ Goal True.
     (forall (p : val) (n i : Z),
        0 <= i -> i <= n ->
        array_ (array_layout dense_layout 3) p n |--
-       array_ (array_layout dense_layout 3) p i *
+       array_ (array_layout dense_layout 3) p i **
        array_ (array_layout dense_layout 3) (offset p (12 * i)) (n - i)).
   states
     (array_empty_join
@@ -663,7 +662,7 @@ Goal True.
     (forall (p : val) (a b : list (list struct_dense)),
        array
          (fun (p : val) (l : list struct_dense) => !! (Zlength l = 3) && array dense_at 4 p l) 12
-         p a *
+         p a **
        array
          (fun (p : val) (l : list struct_dense) => !! (Zlength l = 3) && array dense_at 4 p l) 12
          (offset p (12 * Zlength a)) b |--
@@ -673,14 +672,14 @@ Goal True.
   states (blanks_join (array_layout dense_layout 3) 12 eq_refl)
     (forall (p : val) (n i : Z),
        0 <= i -> i <= n ->
-       array_ (array_layout dense_layout 3) p i *
+       array_ (array_layout dense_layout 3) p i **
        array_ (array_layout dense_layout 3) (offset p (12 * i)) (n - i) |--
        array_ (array_layout dense_layout 3) p n).
   elaborates_to (fun p : val => EX u : struct_padded, padded_at p u) any.
   elaborates_to
-    (fun n : Z => (EX k : Z, !! ((k * n)%Z = 6) && emp || (emp -* emp * emp) : mpred)) bare.
+    (fun n : Z => (EX k : Z, !! ((k * n)%Z = 6) && emp || (emp -* emp ** emp) : mpred)) bare.
   elaborates_to
-    (fun n : Z => (if decide (n < 0) then (emp : mpred) else !! (n = 1) && emp) * emp) either.
+    (fun n : Z => (if decide (n < 0) then (emp : mpred) else !! (n = 1) && emp) ** emp) either.
   elaborates_to
     (fun t : option Z => match t with | Some k => (!! (k = 0) && emp : mpred) | None => emp end)
     cases.

@@ -65,8 +65,8 @@ impl Writer<'_, '_> {
         step
     }
 
-    fn aside(&mut self, step: &Step) {
-        self.script.open_brace();
+    fn aside(&mut self, goal: usize, step: &Step) {
+        self.script.open_brace_on(goal);
         self.goal(step);
         self.script.close();
     }
@@ -104,9 +104,13 @@ impl Writer<'_, '_> {
             }
             (Rule::Conclude(proof) | Rule::Absurd(proof), _) => {
                 if matches!(step.rule, Rule::Absurd(_)) {
-                    self.script.push(Tactic::new("exfalso"));
+                    self.script.push_beside(Tactic::new("exfalso"));
                 }
-                self.script.append(fact_proof::script(proof, self.scope));
+                let script = fact_proof::script(proof, self.scope);
+                match script.as_tactic() {
+                    Some(tactic) => self.script.push_beside(tactic.clone()),
+                    None => self.script.append(script),
+                }
                 None
             }
             (Rule::Cancel(_, equations), _) if equations.is_empty() => {
@@ -115,13 +119,22 @@ impl Writer<'_, '_> {
             (rule, [next]) => {
                 let tactic = tactics::tactic(self.scope, rule);
                 let sentence = self.intros(next).into_iter().fold(tactic, Tactic::then);
-                self.script.push(sentence);
+                self.push(rule, sentence);
                 Some(next)
             }
             (rule, premises) => {
-                self.script.push(tactics::tactic(self.scope, rule));
+                let tactic = tactics::tactic(self.scope, rule);
+                self.push(rule, tactic);
                 self.subgoals(premises, rule.splits_cases())
             }
+        }
+    }
+
+    /// A step that only ends what the one before it began shares its line.
+    fn push(&mut self, rule: &Rule, tactic: Tactic) {
+        match rule {
+            Rule::Done | Rule::Assume | Rule::Found(..) => self.script.push_beside(tactic),
+            _ => self.script.push(tactic),
         }
     }
 
@@ -134,7 +147,7 @@ impl Writer<'_, '_> {
             indices.push(*index);
             step = next;
         }
-        self.script.push(Tactic::new("cancel_held").term(tactics::indices(&indices)));
+        self.script.push_beside(Tactic::new("cancel_held").term(tactics::indices(&indices)));
         step
     }
 
@@ -162,10 +175,8 @@ impl Writer<'_, '_> {
             return None;
         }
         let main = if are_cases { longest } else { premises.len() - 1 };
-        if main + 1 < premises.len() {
-            self.script.push(Tactic::new(format!("all: cycle {}", main + 1)));
-        }
-        premises[main + 1..].iter().chain(&premises[..main]).for_each(|side| self.aside(side));
+        premises[..main].iter().for_each(|side| self.aside(1, side));
+        premises[main + 1..].iter().for_each(|side| self.aside(2, side));
         Some(self.entered(&premises[main]))
     }
 }

@@ -204,12 +204,10 @@ impl Printer<'_, '_> {
                     evidence,
                 )
             }
-            Rule::Loop(invariant) => {
-                Tactic::new("forward_loop_with").parenthesized(self.state(invariant))
+            Rule::Loop(invariant) => Tactic::new("forward_loop_with").lines(self.state(invariant)),
+            Rule::Join(count, invariant) => {
+                Tactic::new("join_after").word(count.to_string()).lines(self.state(invariant))
             }
-            Rule::Join(count, invariant) => Tactic::new("join_after")
-                .word(count.to_string())
-                .parenthesized(self.state(invariant)),
             Rule::Establish(values) => optional(Tactic::new("establish"), "", self.terms(values)),
             Rule::Break => Tactic::new("forward_break"),
             Rule::Continue => Tactic::new("forward_continue"),
@@ -241,35 +239,25 @@ impl Printer<'_, '_> {
     }
 
     /// In VST's notation.
-    fn state(&mut self, invariant: &Invariant) -> Tactic {
+    fn state(&mut self, invariant: &Invariant) -> Vec<Tactic> {
         self.0.nested(|scope| {
-            let mut text = Tactic::default();
-            for var in invariant.values.iter().chain(&invariant.binders) {
-                text = text
-                    .word("EX")
-                    .word(scope.bind(var))
-                    .word(":")
-                    .term(scope.sort(&var.sort))
-                    .mark(",");
-            }
+            let binders = scope.bind_typed(invariant.values.iter().chain(&invariant.binders));
+            let exists =
+                (!binders.is_empty()).then(|| Tactic::new("EX").binders(binders).mark(","));
             let local = |(temp, scalar, value): &(crate::source::Name, _, Term)| {
                 Expr::call(
                     "temp",
                     [scope.identifier(temp).into(), machine_value(scope, value, Some(*scalar))],
                 )
             };
-            text.word("PROP")
-                .clause(invariant.facts.iter().map(|fact| scope.fact_in_prop(fact)).collect())
-                .word("LOCAL")
-                .clause(invariant.locals.iter().map(local).collect())
-                .word("SEP")
-                .clause(
-                    invariant
-                        .conjuncts
-                        .iter()
-                        .map(|conjunct| scope.expected_term(conjunct))
-                        .collect(),
-                )
+            let facts = invariant.facts.iter().map(|fact| scope.fact_in_prop(fact));
+            let conjuncts = invariant.conjuncts.iter().map(|part| scope.expected_term(part));
+            let clauses = [
+                Tactic::new("PROP").clause(facts.collect()),
+                Tactic::new("LOCAL").clause(invariant.locals.iter().map(local).collect()),
+                Tactic::new("SEP").clause(conjuncts.collect()),
+            ];
+            exists.into_iter().chain(clauses).collect()
         })
     }
 }
