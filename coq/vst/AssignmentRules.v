@@ -1,6 +1,6 @@
 (** The rules for setting a temporary, for loading and for storing, from VST's. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Lifted Scalar Base Cells HeapInterface Code Compile Contract StepInterface.
+From Wand2Coq Require Import Floyd Scalar Base Cells HeapInterface Code Compile Contract.
+From Wand2Coq Require Import StepInterface.
 From Wand2Coq Require Import CellFacts Ranges Conversions Typecheck Denotation States.
 From Wand2Coq Require Import CompileSoundness.
 Local Open Scope logic.
@@ -14,12 +14,14 @@ Proof.
   intros source%scalar_type target%scalar_type.
   destruct from as [s|], to as [t|]; [subst; now destruct s, t|now destruct s|now destruct t|].
   destruct source as [s ->], target as [t ->]. intros _. unfold is_neutral_cast.
-  rewrite (pointer_not_integer _ _ (pointer_points s)), (pointer_not_integer _ _ (pointer_points t)).
+  rewrite (pointer_not_integer _ _ (pointer_points s)),
+    (pointer_not_integer _ _ (pointer_points t)).
   apply orb_true_r.
 Qed.
 
 Lemma neutral_value (L : places) (E : store) (a b : type) (v : val) (c : code) (from to : scalar) :
-  denotes L E a v c -> yield_of a = Some from -> scalar_of b = Some to -> is_neutral from to = true ->
+  denotes L E a v c -> yield_of a = Some from -> scalar_of b = Some to ->
+  is_neutral from to = true ->
   is_neutral_cast (implicit_deref a) b = true /\ eval_cast a b v = v.
 Proof.
   intros value source target neutral. destruct c.
@@ -29,7 +31,8 @@ Proof.
   - destruct value as (element & points & _). rewrite (pointer_yield _ _ points) in source.
     injection source as <-. split.
     + apply (neutral_scalars _ _ Pointer to); [now destruct points|assumption..].
-    + destruct to as [t|]; [now destruct t|]. apply scalar_type in target as [? ->]. now destruct points.
+    + destruct to as [t|]; [now destruct t|]. apply scalar_type in target as [? ->].
+      now destruct points.
 Qed.
 
 Lemma rule_set : forall S L E H id e c checks X,
@@ -38,7 +41,8 @@ Lemma rule_set : forall S L E H id e c checks X,
 Proof.
   intros * compiled all ends Espec. unfold compile_set in compiled.
   destruct (yield_of (typeof e)) as [from|] eqn:source; [|discriminate].
-  destruct (temp_type S id) as [ty|] eqn:declared; [|discriminate]. cbn [Datatypes.option_map] in compiled.
+  destruct (temp_type S id) as [ty|] eqn:declared; [|discriminate].
+  cbn [Datatypes.option_map] in compiled.
   destruct (scalar_of ty) as [to|] eqn:target; [|discriminate].
   destruct (is_neutral from to) eqn:neutral; [|discriminate].
   assert (cast : compile S (Ecast e ty) = Some (c, checks)).
@@ -56,9 +60,11 @@ Proof.
   - intros rho. take_witness. intros old. take_fact. intros assigned.
     apply (typed_state_elim S L E H _ (env_set rho id old)). intros typed described.
     destruct (converted_sound S L E H _ typed described _ _ _ _ cast all) as (_ & fits & result).
-    destruct (neutral_value _ _ _ _ _ _ _ _ (proj2 (sound _ typed described)) source target neutral)
+    destruct (neutral_value _ _ _ _ _ _ _ _
+        (proj2 (sound _ typed described)) source target neutral)
       as [_ same].
-    apply (some_state_intro _ _ _ _ _ _ ends), (describes_set _ _ _ _ _ _ _ _ described declared fits).
+    apply (some_state_intro _ _ _ _ _ _ ends),
+      (describes_set _ _ _ _ _ _ _ _ described declared fits).
     rewrite <- result. exact (eq_trans assigned (eq_sym same)).
 Qed.
 
@@ -94,11 +100,13 @@ Lemma loaded_value (L : places) (id : ident) (a b : type) (from to : scalar) (v 
       end in
   has_type b result /\ machine_value a (read_as from v) = machine_value b result.
 Proof.
-  intros source target neutral fits. pose proof (neutral_scalars _ _ _ _ source target neutral) as same.
+  intros source target neutral fits.
+  pose proof (neutral_scalars _ _ _ _ source target neutral) as same.
   assert (found : lookup_ident id [(id, v)] = Some v).
   { cbn [lookup_ident]. now destruct (same_ident_spec id id). }
   unfold has_type. rewrite target. apply scalar_type in source, target.
-  destruct from as [s|], to as [t|]; [|now destruct s|now destruct t|]; cbn [run read_as has_scalar] in *.
+  destruct from as [s|], to as [t|]; [|now destruct s|now destruct t|];
+    cbn [run read_as has_scalar] in *.
   - subst. rewrite convert_value, !machine_integer; cbn [run_num]; rewrite found; [|exact fits].
     split; [apply converted_range|].
     rewrite <- (expr2.neutral_cast_lemma _ _ _ same (integer_value_typed _ _ fits)).
@@ -113,7 +121,8 @@ Lemma rule_load : forall S L E H F id e s p c checks v X,
 Proof.
   intros * compiled all owned ends Espec. unfold compile_load in compiled.
   destruct (scalar_of (typeof e)) as [from|] eqn:source; [|discriminate].
-  destruct (temp_type S id) as [ty|] eqn:declared; [|discriminate]. cbn [Datatypes.option_map] in compiled.
+  destruct (temp_type S id) as [ty|] eqn:declared; [|discriminate].
+  cbn [Datatypes.option_map] in compiled.
   destruct (scalar_of ty) as [to|] eqn:target; [|discriminate].
   destruct (is_neutral from to) eqn:neutral; [|discriminate].
   in_turn compiled all as q first passed. injection compiled as -> -> <- <-.
@@ -122,10 +131,12 @@ Proof.
   rewrite (holds_at_mapsto _ _ _ _ source) in owned.
   apply (state_fact _ _ (has_scalar s (read_as s v))).
   { intros. eapply derives_trans; [exact owned|]. Intros. now apply prop_right. }
-  intros fits. destruct (loaded_value L id _ _ _ _ v source target neutral fits) as [typed_result same].
+  intros fits. destruct (loaded_value L id _ _ _ _ v source target neutral fits)
+    as [typed_result same].
   eapply ends_normally;
     [eapply semax_pre, semax_load
-       with (sh := Ews) (P := state S L E H) (t2 := ty) (v2 := machine_value (typeof e) (read_as s v))|].
+       with (sh := Ews) (P := state S L E H) (t2 := ty)
+         (v2 := machine_value (typeof e) (read_as s v))|].
   - eapply derives_trans, now_later. apply andp_right; [|apply andp_left2, derives_refl].
     apply state_entails. intros rho typed described.
     give_both; [now apply (sound rho)|]. apply prop_right, typed_value.
@@ -139,7 +150,8 @@ Proof.
     apply andp_left2, andp_left2, derives_refl.
   - intros rho. take_witness. intros old. take_fact. intros assigned.
     take_fact. intros described. apply (some_state_intro _ _ _ _ _ _ ends).
-    exact (describes_set _ _ _ _ _ _ _ old described declared typed_result (eq_trans assigned same)).
+    exact (describes_set _ _ _ _ _ _ _ old described declared typed_result
+        (eq_trans assigned same)).
 Qed.
 
 Lemma rule_store : forall S L E H F target source s p c checks X,
@@ -153,10 +165,12 @@ Proof.
   in_turn compiled all as q first passed. in_turn compiled all as x second passed'.
   injection compiled as -> -> -> <-.
   pose proof (fun rho typed described =>
-                proj2 (compile_sound S L E H rho typed described target) _ _ first passed) as located.
+                proj2 (compile_sound S L E H rho typed described target) _ _ first passed)
+                  as located.
   pose proof (fun rho typed described =>
                 converted_sound S L E H rho typed described _ _ _ _ second passed') as sound.
-  rewrite room_is_blank in owned. unfold cell in owned. rewrite <- (mapsto_cell_type _ _ scalar) in owned.
+  rewrite room_is_blank in owned. unfold cell in owned.
+  rewrite <- (mapsto_cell_type _ _ scalar) in owned.
   apply (state_fact _ _ (cell_fits s (run_ptr L E p))).
   { intros. eapply derives_trans; [exact owned|]. Intros. now apply prop_right. }
   intros fits. rewrite prop_true_andp in owned by exact fits.

@@ -1,7 +1,8 @@
 (** The names on which the shared library builds, for the VST target.
 
     They are VST's and CompCert's own. Only those that the bundled target also has are exported, so
-    that one proof script meets the same names, hints and tactics on both targets. To go on by hand,
+    that one proof script meets the same names, hints and tactics on both targets.
+    To go on by hand,
     import [VST.floyd.proofauto] as well. *)
 From Coq Require Import ZArith List Lia.
 From Coq Require String.
@@ -11,7 +12,8 @@ From Wand2Coq Require Export Types.
 
 Export Cells(block_of, position, offset, val_eq_dec, int_at, ptr_at, bytes, zeros, allocation).
 
-Export compcert.lib.Integers(Int.int, Int.repr, Int.unsigned, Int64.int, Int64.repr, Int64.unsigned).
+Export compcert.lib.Integers(Int.int, Int.repr, Int.unsigned, Int64.int, Int64.repr,
+    Int64.unsigned).
 Export compcert.common.AST(ident, calling_convention, cc_default).
 Export compcert.common.Values(block, val, Vundef, Vint, Vlong, Vptr).
 Export compcert.cfrontend.Ctypes(

@@ -1,6 +1,6 @@
 (** From a triple about a function's body to VST's [semax_body]. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Lifted Scalar Base Cells HeapInterface Code Compile Contract StepInterface.
+From Wand2Coq Require Import Floyd Scalar Base Cells HeapInterface Code Compile Contract.
+From Wand2Coq Require Import StepInterface.
 From Wand2Coq Require Import States Conditions.
 Local Open Scope logic.
 
@@ -18,7 +18,8 @@ Qed.
 Lemma parameters_hold (te : tenviron) (parameters : list (ident * type)) (values : list value) :
   let machine := machine_values (map snd parameters) values in
   Forall2 declared_as (map snd parameters) values ->
-  map (Map.get te) (map fst parameters) = map Some machine -> Forall (fun v => v <> Vundef) machine ->
+  map (Map.get te) (map fst parameters) = map Some machine ->
+  Forall (fun v => v <> Vundef) machine ->
   forall id v, In (id, v) (combine (map fst parameters) values) ->
     exists ty, In (id, ty) parameters /\ declared_as ty v
       /\ Map.get te id = Some (machine_value ty v) /\ machine_value ty v <> Vundef.
@@ -37,16 +38,19 @@ Section Stack.
     map (fun variable => (fst variable, address (fst variable))) variables.
 
   Definition slots (memory : val -> Z -> mpred) (variables : list (ident * type)) : mpred :=
-    fold_right (fun variable rest => memory (address (fst variable)) (sizeof (snd variable)) * rest)
+    fold_right (fun variable rest => memory (address (fst variable)) (sizeof (snd variable))
+      * rest)
       emp variables.
 
   (** A stack variable comes with the full share, of which a cell needs only [Ews]. *)
   Definition spare (p : val) (n : Z) : mpred := memory_block (Share.comp Ews) n p.
 
   Lemma lookup_address (variables : list (ident * type)) (id : ident) (ty : type) :
-    lookup_ident id variables = Some ty -> lookup_ident id (addresses_of variables) = Some (address id).
+    lookup_ident id variables = Some ty ->
+    lookup_ident id (addresses_of variables) = Some (address id).
   Proof.
-    induction variables as [|[key u] variables rest]; [easy|]. cbn [addresses_of map lookup_ident fst].
+    induction variables as [|[key u] variables rest]; [easy|].
+    cbn [addresses_of map lookup_ident fst].
     now destruct (same_ident_spec id key) as [->|].
   Qed.
 
@@ -68,7 +72,8 @@ Section Stack.
   Proof.
     induction variables as [|[id ty] variables rest]; [intros; symmetry; apply sepcon_emp|].
     intros [fits others]%andb_prop placed.
-    transitivity (!! (sizeof ty <= Ptrofs.max_unsigned) && memory_block Tsh (sizeof ty) (eval_lvar id ty rho)
+    transitivity (!! (sizeof ty <= Ptrofs.max_unsigned) && memory_block Tsh (sizeof ty)
+        (eval_lvar id ty rho)
                   * fold_right sepcon emp (map (var_block Tsh) variables) rho); [reflexivity|].
     rewrite rest by auto using in_cons. rewrite (lvar_eval_lvar _ _ _ _ (placed _ _ (in_eq _ _))).
     unfold fits_stack, type_size in fits. cbn [snd greatest] in fits.
@@ -114,13 +119,16 @@ Section Body.
     apply andp_derives, derives_refl. apply prop_derives. intros (passed & declared & named).
     cbn [snd] in passed. subst machine. split; [|split; [|exact named]].
     - intros id v member.
-      destruct (parameters_hold _ _ _ declared bound defined _ _ member) as (ty & parameter & ? & value & ?).
+      destruct (parameters_hold _ _ _ declared bound defined _ _ member)
+        as (ty & parameter & ? & value & ?).
       apply (distinct_lookup _ (fn_temps f) _ _ unique_parameters) in parameter.
       exists ty. split; [exact parameter|]. unfold eval_id. rewrite value. split; [|reflexivity].
       destruct (temps id ty) as (r & held & typed); [now rewrite context_temp|].
       rewrite value in held. injection held as <-. auto using declared_typed.
-    - intros id ty declared_variable. eexists. split; [exact (lookup_address _ _ _ _ declared_variable)|].
-      rewrite <- context_stack in declared_variable. apply variables in declared_variable as [b placed].
+    - intros id ty declared_variable. eexists.
+      split; [exact (lookup_address _ _ _ _ declared_variable)|].
+      rewrite <- context_stack in declared_variable.
+      apply variables in declared_variable as [b placed].
       unfold lvar_denote, stack_address. now rewrite placed.
   Qed.
 
@@ -138,14 +146,16 @@ Section Body.
 
   Lemma body_sound (Espec : OracleKind) (Pre : argsEnviron -> mpred) (Post : environ -> mpred)
       (values : list value) (gs : list globals) (H : mpred) (Q : value -> mpred) :
-    precondition_is (map snd (fn_params f)) values gs Pre H -> postcondition_is (fn_return f) Post Q ->
+    precondition_is (map snd (fn_params f)) values gs Pre H ->
+    postcondition_is (fn_return f) Post Q ->
     (forall addresses stack, stack_is cs (fn_vars f) addresses stack ->
        exists used unused, (stack |-- used * unused) /\ (used * unused |-- stack) /\
          vst_triple S (Build_places addresses gs) (combine (map fst (fn_params f)) values)
            (H * used) (fn_body f) (body_exits (fn_return f) Q used)) ->
     semax (context_of S)
       (fun rho => close_precondition (map fst (fn_params f)) Pre rho * stackframe_of f rho)
-      (fn_body f) (frame_ret_assert (function_body_ret_assert (fn_return f) Post) (stackframe_of f)).
+      (fn_body f) (frame_ret_assert (function_body_ret_assert (fn_return f) Post)
+          (stackframe_of f)).
   Proof.
     intros pre post body. set (E := combine _ values) in *.
     apply semax_pre with
@@ -155,23 +165,29 @@ Section Body.
       - give_fact. intros id. unfold stack_address. now destruct (Map.get _ id) as [[]|].
       - give_each; [now apply on_entry|apply derives_refl]. }
     apply extract_exists_pre. intros address. apply semax_extract_prop. intros starts.
-    destruct (body _ _ (slots_are_stack address _ starts fit)) as (used & unused & split & join & proof).
+    destruct (body _ _ (slots_are_stack address _ starts fit))
+      as (used & unused & split & join & proof).
     set (frame := unused * slots address spare (fn_vars f)).
     assert (whole : forall rho, places_are S (places_at address gs) rho ->
                       stackframe_of f rho = used * frame).
-    { intros rho placed. rewrite (placed_frame _ _ _ placed), (pred_ext _ _ split join). apply sepcon_assoc. }
+    { intros rho placed. rewrite (placed_frame _ _ _ placed), (pred_ext _ _ split join).
+      apply sepcon_assoc. }
     assert (leaves : forall v H' rho, (H' |-- Q v * used) -> is_result (fn_return f) v ->
               places_are S (places_at address gs) rho ->
               H' |-- frame -* bind_ret (returned (fn_return f) v) (fn_return f) Post rho
                               * stackframe_of f rho).
-    { intros v H' rho ends fits placed. apply wand_sepcon_adjoint. rewrite (whole _ placed), <- sepcon_assoc.
-      apply sepcon_derives, derives_refl. apply (derives_trans _ _ _ ends), sepcon_derives, derives_refl.
+    { intros v H' rho ends fits placed. apply wand_sepcon_adjoint.
+      rewrite (whole _ placed), <- sepcon_assoc.
+      apply sepcon_derives, derives_refl.
+      apply (derives_trans _ _ _ ends), sepcon_derives, derives_refl.
       now apply on_exit. }
-    eapply semax_pre_post, (semax_frame _ _ _ _ (fun _ => frame)), (proof Espec); [..|now intros ? ? _];
+    eapply semax_pre_post, (semax_frame _ _ _ _ (fun _ => frame)), (proof Espec);
+      [..|now intros ? ? _];
       intros; apply entail_pointwise; intros rho _.
     - change (state S (places_at address gs) E H rho * stackframe_of f rho
               |-- state S (places_at address gs) E (H * used) rho * frame).
-      unfold state. Intros. rewrite whole, prop_true_andp, sepcon_assoc by apply H0. apply derives_refl.
+      unfold state. rewrite sepcon_andp_prop'. take_fact. intros described.
+      rewrite whole, prop_true_andp, sepcon_assoc by apply described. apply derives_refl.
     - move_frame_right. apply some_state_elim. intros E' H' ends [_ placed].
       apply (derives_trans _ _ _ ends). take_fact. intros void.
       specialize (leaves (Num 0) _ rho (derives_refl _)). rewrite void in *. now apply leaves.

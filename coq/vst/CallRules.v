@@ -1,6 +1,5 @@
 (** The rules for a call and for subsumption, from VST's. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Lifted Scalar Base Cells Code Compile Contract StepInterface.
+From Wand2Coq Require Import Floyd Scalar Base Cells Code Compile Contract StepInterface.
 From Wand2Coq Require Import Typecheck Denotation States CompileSoundness Conditions.
 Local Open Scope logic.
 
@@ -9,11 +8,13 @@ Lemma after_call (S : scope) (L : places) (E : store) (F : mpred) (target : opti
     (rho : environ) :
   receives S target result -> postcondition_is result Post Q ->
   (forall v, is_result result v -> X (set_result target v E) (Q v * F)) ->
-  substopt target (fun _ => old) (typed_state S L E F) rho * SeparationLogic.maybe_retval Post result target rho
+  substopt target (fun _ => old) (typed_state S L E F) rho
+  * SeparationLogic.maybe_retval Post result target rho
   |-- some_state S L X rho.
 Proof.
   intros received post ends. rewrite sepcon_comm.
-  destruct target as [id|]; apply framed_state_elim; intros _ described; unfold SeparationLogic.maybe_retval.
+  destruct target as [id|]; apply framed_state_elim; intros _ described;
+    unfold SeparationLogic.maybe_retval.
   - destruct received as [declared scalar]. rewrite (postcondition_means _ _ _ _ post). Intros v.
     change (eval_id ret_temp (get_result1 id rho)) with (eval_id id rho) in *.
     assert (fits : is_result result v) by eauto using delivered_result.
@@ -45,7 +46,8 @@ Proof.
     by exact (type_of_funspec_sub _ _ subsumed).
   assert (global : Maps.PTree.get id (glob_types (context_of S)) = Some (type_of_funspec own)).
   { now rewrite context_global, contract. }
-  apply (semax_fun_id id own); [now rewrite context_stack|now rewrite context_contract|exact global|].
+  apply (semax_fun_id id own);
+    [now rewrite context_stack|now rewrite context_contract|exact global|].
   rewrite signature in *.
   eapply ends_normally; [eapply semax_pre|].
   2: { eapply (semax_call _ (rmaps.ConstType A) (fun _ => Pre) (fun _ => Post)
@@ -53,7 +55,8 @@ Proof.
                  (typed_state S L E F) target types result cc_default).
        - reflexivity.
        - intros ->. destruct target; [now destruct received|reflexivity].
-       - destruct target; [|exact I]. cbn [tc_fn_return]. now rewrite context_temp, (proj1 received). }
+       - destruct target; [|exact I]. cbn [tc_fn_return].
+         now rewrite context_temp, (proj1 received). }
   - apply andp_right; [|apply andp_right].
     2: { apply andp_left2, andp_left2. intros rho. exact (func_ptr_mono _ _ _ subsumed). }
     all: rewrite <- andp_assoc; apply andp_left1; try (eapply derives_trans, now_later);
@@ -69,7 +72,8 @@ Proof.
       split; [exact values|]. split.
       * clear - fit. induction fit; auto using typed_declared.
       * destruct named as [-> | ->]; [constructor|apply described].
-  - intros rho. take_witness. intros old. exact (after_call S L E F target result _ Q _ old rho received post ends).
+  - intros rho. take_witness. intros old.
+    exact (after_call S L E F target result _ Q _ old rho received post ends).
 Qed.
 
 (** The body of VST's [funspec_sub], for one choice of the arguments. *)
@@ -78,7 +82,8 @@ Definition serves (own : funspec) (arguments : argsEnviron) (Post : environ -> m
   | mk_funspec _ _ A P Q _ _ =>
       EX ts : list Type, EX x : _, EX F : mpred,
         F * P ts x arguments
-        && !! (forall rho, !! (ve_of rho = Map.empty (block * type)) && (F * Q ts x rho) |-- Post rho)
+        && !! (forall rho, !! (ve_of rho = Map.empty (block * type)) && (F * Q ts x rho)
+          |-- Post rho)
   end.
 
 Lemma rule_sub : forall own types result (A : Type) Pre Post,
@@ -96,14 +101,18 @@ Proof.
     rewrite (precondition_means _ _ _ _ _ _ pre). take_fact. intros passed.
     apply (derives_trans _ _ _ entails). take_witness. intros gs'. take_witness. intros P'.
     take_witness. intros Q'. take_fact. intros [[B Pre' Post' x pre' post'] named].
-    apply (exp_right []), (exp_right x), (exp_right (ALL v, !! is_returned result v && Q' v -* Q v)).
+    apply (exp_right []), (exp_right x),
+      (exp_right (ALL v, !! is_returned result v && Q' v -* Q v)).
     apply andp_right.
-    - rewrite sepcon_comm, (precondition_means _ _ _ _ _ _ pre'), prop_true_andp; [apply derives_refl|].
-      destruct named as [-> | ->]; [|exact passed]. split; [apply passed|]. now split; [apply passed|constructor].
+    - rewrite sepcon_comm, (precondition_means _ _ _ _ _ _ pre'), prop_true_andp;
+        [apply derives_refl|].
+      destruct named as [-> | ->]; [|exact passed]. split; [apply passed|].
+      now split; [apply passed|constructor].
     - apply prop_right. intros rho. apply andp_left2.
       rewrite (postcondition_means _ _ _ _ post), (postcondition_means _ _ _ _ post').
       Intros v. Exists v. rewrite prop_true_andp by assumption.
-      apply wand_sepcon_adjoint, (allp_left _ v). rewrite prop_true_andp by eauto using delivered_returned.
+      apply wand_sepcon_adjoint, (allp_left _ v).
+      rewrite prop_true_andp by eauto using delivered_returned.
       apply derives_refl. }
   destruct own. injection signature as -> ->. split; [easy|]. intros ts w arguments.
   apply andp_left2. eapply derives_trans, fupd_intro. exact (served w arguments).

@@ -1,6 +1,5 @@
 (** How cells relate to VST's [mapsto] and [memory_block]. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Scalar Base Cells HeapInterface.
+From Wand2Coq Require Import Floyd Scalar Base Cells HeapInterface.
 Local Open Scope logic.
 
 (** Some of VST's lemmas about scalars ask for an instance that they do not use. *)
@@ -41,8 +40,10 @@ Lemma block_overlap (sh : share) (p : val) (m n : Z) :
   sepalg.nonidentity sh -> 0 < m -> 0 < n -> memory_block sh m p * memory_block sh n p |-- FF.
 Proof.
   intros owned low_m low_n. pose proof (position_bounds p).
-  assert_PROP (isptr p /\ position p + m < address_limit) by (sep_apply (block_bounds sh m); entailer!).
-  assert_PROP (isptr p /\ position p + n < address_limit) by (sep_apply (block_bounds sh n); entailer!).
+  assert_PROP (isptr p /\ position p + m < address_limit)
+    by (sep_apply (block_bounds sh m); entailer!).
+  assert_PROP (isptr p /\ position p + n < address_limit)
+    by (sep_apply (block_bounds sh n); entailer!).
   apply memory_block_conflict; [now apply sepalg.nonidentity_nonunit|..];
     change Ptrofs.max_unsigned with (address_limit - 1); lia.
 Qed.
@@ -79,8 +80,8 @@ Proof.
   - assert_PROP (isptr p /\ position p + scalar_size s < address_limit) by apply block_bounds.
     assert (fits : cell_fits s p) by now split.
     rewrite blank_is_block by exact fits. now rewrite prop_true_andp.
-  - rewrite blank_is_block by assumption.
-    rewrite prop_true_andp; [apply derives_refl|]. split; [apply H|now destruct s as [[]|]].
+  - rewrite blank_is_block, prop_true_andp; [apply derives_refl| |assumption].
+    unfold aligned, cell_fits in *. now destruct s as [[]|].
 Qed.
 
 Lemma cell_room (s : scalar) (p v : val) : cell s p v |-- room s p.

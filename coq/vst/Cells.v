@@ -1,7 +1,6 @@
 (** Addresses and memory cells, in VST's terms. None depends on a [compspecs], so an assertion
     means the same in every file of a program. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Scalar.
+From Wand2Coq Require Import Floyd Scalar.
 Local Open Scope logic.
 
 Definition block_of (p : val) : block := match p with Vptr b _ => b | _ => 1%positive end.

@@ -1,6 +1,5 @@
 (** An expression whose checks pass typechecks in VST, and has the value that its code computes. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Lifted Scalar Base Cells Code Compile Contract.
+From Wand2Coq Require Import Floyd Scalar Base Cells Code Compile Contract.
 From Wand2Coq Require Import Ranges Conversions Typecheck Denotation IntegerOperators.
 From Wand2Coq Require Import PointerOperators States.
 Import compcert.lib.Maps.
@@ -22,7 +21,8 @@ Proof.
   - now intros [= <-].
 Qed.
 
-Lemma scalar_neutral (ty : type) (s : scalar) : scalar_of ty = Some s -> is_neutral_cast ty ty = true.
+Lemma scalar_neutral (ty : type) (s : scalar) :
+  scalar_of ty = Some s -> is_neutral_cast ty ty = true.
 Proof.
   intros scalar%scalar_type. destruct s as [t|]; [now subst; destruct t|].
   destruct scalar as [target ->]. unfold is_neutral_cast. now rewrite eqb_type_refl.
@@ -50,7 +50,8 @@ Section CompileSoundness.
   Proof.
     intros c checks. cbn [compile]. destruct (temp_type S id) as [declared|] eqn:temp; [|easy].
     destruct (scalar_of ty) as [s|] eqn:scalar; [|easy].
-    destruct (same_type declared ty) eqn:same; [|easy]. apply eqb_type_true in same. subst declared.
+    destruct (same_type declared ty) eqn:same; [|easy]. apply eqb_type_true in same.
+    subst declared.
     intros [= <- <-] present%Forall_inv. cbn [passes] in present.
     destruct (lookup_ident id E) as [v|] eqn:found; [clear present|easy].
     destruct (proj1 described _ _ (lookup_in _ _ _ found)) as (declared & temp' & fits & value).
@@ -70,11 +71,13 @@ Section CompileSoundness.
 
   Lemma variable_sound (id : ident) (ty : type) : address_sound (Evar id ty).
   Proof.
-    intros p checks. unfold locates. cbn [compile_address address_with typecheck_lvalue eval_lvalue].
+    intros p checks. unfold locates.
+    cbn [compile_address address_with typecheck_lvalue eval_lvalue].
     unfold variable_code, get_var_type, eval_var. rewrite context_stack.
     destruct described as (_ & stack & globals).
     destruct (lookup_ident id (fn_vars _)) as [declared|] eqn:local.
-    - destruct (same_type declared ty) eqn:same; intros [= <- <-] _. apply eqb_type_true in same as ->.
+    - destruct (same_type declared ty) eqn:same; intros [= <- <-] _.
+      apply eqb_type_true in same as ->.
       destruct (stack _ _ local) as (p & found & placed). cbn [run_ptr]. rewrite found.
       unfold lvar_denote in placed. destruct (Map.get _ id) as [[b ?]|]; [|easy].
       destruct placed as [<- ->]. rewrite eqb_type_refl. now split; [apply granted_true|].
@@ -109,7 +112,8 @@ Section CompileSoundness.
     unfold locates. cbn [typecheck_lvalue eval_lvalue]. unfold_lift. rewrite value.
     unfold field_position in compiled. unfold eval_field. fold types in compiled.
     destruct (typeof e); try discriminate. destruct (cenv_cs ! _); [|discriminate].
-    destruct (Ctypes.field_offset _ _ _) as [[n []]|]; try discriminate. injection compiled as <- <-.
+    destruct (Ctypes.field_offset _ _ _) as [[n []]|]; try discriminate.
+    injection compiled as <- <-.
     split; [grant; exact allowed|]. cbn [run_ptr run_num]. now destruct (run_ptr L E q).
   Qed.
 
@@ -124,7 +128,8 @@ Section CompileSoundness.
     address_sound e -> value_sound e.
   Proof.
     unfold value_sound, evaluates. intros -> -> same_conditions located c checks compiled all.
-    destruct (typeof e) as [| | | | |element length a| | |]; try discriminate. cbn [is_array] in compiled.
+    destruct (typeof e) as [| | | | |element length a| | |]; try discriminate.
+    cbn [is_array] in compiled.
     destruct (is_noattr a) eqn:plain; [|discriminate]. apply noattr_is in plain as ->.
     in_turn compiled all as p first passed. injection compiled as <- <-.
     destruct (located _ _ first passed) as (allowed & -> & address).
@@ -138,7 +143,8 @@ Section CompileSoundness.
     in_turn compiled all as p first passed.
     apply annotated_is in compiled as [[target ->]%scalar_type ->].
     destruct (operand _ _ first passed) as (allowed & value & address). split.
-    - cbn [typecheck_expr]. rewrite (pointer_typed _ _ (pointer_points target)). grant. exact allowed.
+    - cbn [typecheck_expr]. rewrite (pointer_typed _ _ (pointer_points target)). grant.
+      exact allowed.
     - exists target. split; [constructor|]. cbn [eval_expr]. rewrite value.
       now destruct (run_ptr L E p).
   Qed.
@@ -149,11 +155,13 @@ Section CompileSoundness.
     unfold type_size. fold types. destruct (complete_type _ _); [|easy].
     intros [->%scalar_type ->]%annotated_is _. split; [apply granted_true|].
     exists u64. split; [reflexivity|]. split; [apply wrap_range|]. cbn [run_num]. unfold_lift.
-    now rewrite wrap_value, Vptrofs_unfold_true, ptrofs_to_int64_repr by (unfold computes_in; auto).
+    now rewrite wrap_value, Vptrofs_unfold_true, ptrofs_to_int64_repr
+      by (unfold computes_in; auto).
   Qed.
 
   Lemma literal_sound (t : integer) (z : Z) :
-    computes_in t -> denotes L E (integer_type t) (integer_value t z) (NumCode (Literal (wrap t z))).
+    computes_in t -> denotes L E (integer_type t) (integer_value t z)
+      (NumCode (Literal (wrap t z))).
   Proof.
     intros. rewrite <- wrap_value by assumption. apply denotes_integer; [easy|apply wrap_range].
   Qed.
@@ -170,7 +178,8 @@ Section CompileSoundness.
       destruct t; intros [= <- <-] _; cbv [integer_value computes_in] in literal;
         rewrite Int.repr_unsigned in literal; (split; [apply granted_true|apply literal; auto]).
     - intros c checks. cbn [compile]. destruct (scalar_of ty) as [[t|]|] eqn:scalar; try easy.
-      apply scalar_type in scalar as ->. pose proof (literal_sound t (Int64.unsigned n)) as literal.
+      apply scalar_type in scalar as ->.
+      pose proof (literal_sound t (Int64.unsigned n)) as literal.
       destruct t; intros [= <- <-] _; cbv [integer_value computes_in] in literal;
         rewrite Int64.repr_unsigned in literal; (split; [apply granted_true|apply literal; auto]).
     - split; [apply array_sound; try reflexivity|]; try apply variable_sound.
@@ -190,9 +199,11 @@ Section CompileSoundness.
       in_turn compiled all as [s result] operated checked.
       apply annotated_is in compiled as [annotation ->].
       destruct (left_ _ _ first passed) as [? value_a], (right_ _ _ second passed') as [? value_b].
-      destruct (binary_sound S _ _ H _ op _ _ _ _ value_a value_b _ _ _ _ operated checked annotation).
+      destruct (binary_sound S _ _ H _ op _ _ _ _ value_a value_b _ _ _ _ operated checked
+          annotation).
       split; [|assumption]. apply granted_and; [apply granted_and|]; assumption.
-    - intros c checks compiled all. cbn [compile] in compiled. in_turn compiled all as x first passed.
+    - intros c checks compiled all. cbn [compile] in compiled.
+      in_turn compiled all as x first passed.
       destruct (operand _ _ first passed) as [allowed value].
       destruct (cast_sound _ _ _ _ _ _ _ _ _ value compiled all).
       split; [now apply granted_and|assumption].
@@ -235,7 +246,8 @@ Section CompileSoundness.
     /\ eval_exprlist parameters arguments rho = machine_values parameters (run_all L E codes).
   Proof.
     revert arguments codes checks.
-    induction parameters as [|ty parameters others]; intros [|e arguments] codes checks compiled all;
+    induction parameters as [|ty parameters others];
+      intros [|e arguments] codes checks compiled all;
       try discriminate.
     { injection compiled as <- <-. split; [apply granted_true|]. now split; [constructor|]. }
     cbn [compile_arguments] in compiled.

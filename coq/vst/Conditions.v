@@ -1,6 +1,5 @@
 (** What the preconditions and postconditions that [Contract] reads mean in VST. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Lifted Scalar Base Cells Code Compile Contract.
+From Wand2Coq Require Import Floyd Scalar Base Cells Code Compile Contract.
 From Wand2Coq Require Import Conversions Denotation States.
 Local Open Scope logic.
 
@@ -22,7 +21,9 @@ Definition declared_as (ty : type) (v : value) : Prop :=
   match v with Num _ => has_type ty v | Ptr _ => scalar_of ty = Some Pointer end.
 
 Lemma typed_declared (ty : type) (v : value) : has_type ty v -> declared_as ty v.
-Proof. destruct v; [easy|]. unfold has_type, declared_as. now destruct (scalar_of ty) as [[]|]. Qed.
+Proof.
+  destruct v; [easy|]. unfold has_type, declared_as. now destruct (scalar_of ty) as [[]|].
+Qed.
 
 Lemma declared_typed (ty : type) (v : value) :
   declared_as ty v -> tc_val ty (machine_value ty v) -> has_type ty v.
@@ -38,7 +39,8 @@ Lemma arguments_mean types values machine given facts :
 Proof.
   induction 1 as [|ty t z ? ? ? ? ? scalar _ [-> rest]|ty p ? ? ? ? ? scalar _ [-> rest]];
     (split; [reflexivity|]); [now intuition constructor|..]; cbn [fold_right]; rewrite rest.
-  - assert (declared_as ty (Num z) <-> in_range t z) by (cbv [declared_as has_type]; now rewrite scalar).
+  - assert (declared_as ty (Num z) <-> in_range t z)
+      by (cbv [declared_as has_type]; now rewrite scalar).
     split; [intuition now constructor|]. intros [all ?]. inversion all. tauto.
   - split; [intuition now constructor|]. intros [all ?]. inversion all. tauto.
 Qed.
@@ -59,7 +61,8 @@ Proof.
 Qed.
 
 Lemma precondition_means types values gs Pre H (arguments : argsEnviron) :
-  precondition_is types values gs Pre H -> Pre arguments = !! passed_as types values gs arguments && H.
+  precondition_is types values gs Pre H ->
+  Pre arguments = !! passed_as types values gs arguments && H.
 Proof.
   intros [machine given facts R [-> ranges]%arguments_mean].
   change (!! fold_right and True given
@@ -89,7 +92,8 @@ Lemma postcondition_means ty Post Q (rho : environ) :
 Proof.
   intros [facts R ->|t facts R scalar|facts R scalar]; unfold delivers.
   - transitivity (with_facts facts (stars R)).
-    + rewrite with_facts_is, stars_is. exact (f_equal (andp _) (prop_true_andp True (fold_right_sepcon R) I)).
+    + rewrite with_facts_is, stars_is.
+      exact (f_equal (andp _) (prop_true_andp True (fold_right_sepcon R) I)).
     + apply pred_ext; [Exists (Num 0); rewrite prop_true_andp; auto|now Intros v].
   - apply pred_ext; take_witness.
     + intros z. rewrite returning_means. cbn [with_facts]. Intros. Exists (Num z).

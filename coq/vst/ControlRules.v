@@ -1,6 +1,5 @@
 (** The rules of consequence and of control flow, from VST's. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Lifted Scalar Base Cells Code Compile Contract StepInterface.
+From Wand2Coq Require Import Floyd Scalar Base Cells Code Compile Contract StepInterface.
 From Wand2Coq Require Import Ranges Conversions Typecheck Denotation States CompileSoundness.
 Local Open Scope logic.
 
@@ -23,7 +22,8 @@ Qed.
 
 Lemma rule_forget : forall S L E E' H s X, incl E' E -> triple S L E' H s X -> triple S L E H s X.
 Proof.
-  intros * fewer rest Espec. eapply semax_pre, rest. apply state_entails. intros rho _ [temps places].
+  intros * fewer rest Espec. eapply semax_pre, rest. apply state_entails.
+  intros rho _ [temps places].
   unfold state. rewrite prop_true_andp; [apply derives_refl|]. split; [|exact places].
   intros id v member. now apply temps, fewer.
 Qed.
@@ -83,7 +83,8 @@ Proof. intros * ends Espec. eapply semax_pre, semax_continue. apply jump, ends. 
 
 Lemma rule_sequence : forall S L E H first second X,
   triple S L E H first
-    (Build_exits (fun E H => triple S L E H second X) (on_break X) (on_continue X) (on_return X)) ->
+    (Build_exits (fun E H => triple S L E H second X) (on_break X) (on_continue X) (on_return X))
+      ->
   triple S L E H (Ssequence first second) X.
 Proof.
   intros * rest Espec. eapply semax_seq; [exact (rest Espec)|].
@@ -115,10 +116,12 @@ Lemma branch {Espec : OracleKind} {S : scope} {L : places} {E : store} {H : mpre
     (state S L E H && local (fun rho => truth rho = Some taken)) s R.
 Proof.
   intros truth sound rest. apply semax_pre with (!! (F <-> taken = true) && state S L E H).
-  - apply andp_right; [|apply andp_left2, andp_left1, derives_refl]. rewrite (andp_comm (state _ _ _ _)).
+  - apply andp_right; [|apply andp_left2, andp_left1, derives_refl].
+    rewrite (andp_comm (state _ _ _ _)).
     apply entail_pointwise. intros rho typed. take_fact. intros tested.
     take_fact. intros described. give_fact.
-    destruct (sound rho typed described) as (b & meaning & value). now replace taken with b by congruence.
+    destruct (sound rho typed described) as (b & meaning & value).
+    now replace taken with b by congruence.
   - now apply semax_extract_prop.
 Qed.
 
@@ -133,7 +136,8 @@ Proof.
     as sound.
   apply (state_fact _ _ (bool_type (typeof e) = true)).
   { intros rho typed described. exact (prop_right _ H (proj1 (sound rho typed described))). }
-  intros testable. eapply semax_pre, semax_ifthenelse with (P := state S L E H); [|exact testable|..].
+  intros testable. eapply semax_pre, semax_ifthenelse with (P := state S L E H);
+    [|exact testable|..].
   { eapply derives_trans, now_later. apply andp_right; [|apply andp_left2, derives_refl].
     apply state_entails. intros rho typed described. now apply (sound rho). }
   - apply (branch true (claim (run_test L E c)));
@@ -159,17 +163,21 @@ Proof.
   apply semax_pre with (typed_state S L E H); [apply derives_refl|]. apply semax_switch.
   - apply scalar_type in scalar as ->. now destruct t.
   - intros rho. apply typed_state_elim. intros typed described. now apply sound.
-  - intros n. apply semax_pre with (!! (Int.unsigned n = wrap u32 (run_num L E a)) && state S L E H).
+  - intros n. apply semax_pre
+      with (!! (Int.unsigned n = wrap u32 (run_num L E a)) && state S L E H).
     + apply entail_pointwise. intros rho _. take_fact. intros chosen.
       apply typed_state_elim. intros typed described.
       give_both; [give_fact|unfold state; now rewrite prop_true_andp].
       destruct (sound rho typed described) as (_ & u & type_e & _ & value).
       rewrite type_e, integer_scalar in scalar. injection scalar as ->.
-      apply (eq_trans (eq_sym value)) in chosen. change (integer_value t (run_num L E a) = Vint n) in chosen.
-      replace n with (Int.repr (run_num L E a)) by (destruct t; discriminate || now injection chosen).
+      apply (eq_trans (eq_sym value)) in chosen.
+      change (integer_value t (run_num L E a) = Vint n) in chosen.
+      replace n with (Int.repr (run_num L E a))
+        by (destruct t; discriminate || now injection chosen).
       unfold wrap. cbn [least greatest]. now rewrite Int.unsigned_repr_eq, Z.add_0_r, Z.sub_0_r.
     + apply semax_extract_prop. intros ->. specialize (selected Espec).
-      unfold exit_assertions in selected. cbn [on_normal] in selected. rewrite no_state in selected.
+      unfold exit_assertions in selected. cbn [on_normal] in selected.
+      rewrite no_state in selected.
       exact selected.
 Qed.
 
@@ -182,11 +190,13 @@ Proof.
   intros rho typed described. change (ret_type (context_of S)) with (fn_return (scope_function S)).
   set (ty := fn_return (scope_function S)) in *.
   enough ((H |-- @tc_expropt (scope_types S) (context_of S) e ty rho) /\ is_result ty (run L E c)
-          /\ @cast_expropt (scope_types S) e ty rho = returned ty (run L E c)) as (allowed & ? & ?).
+          /\ @cast_expropt (scope_types S) e ty rho
+          = returned ty (run L E c)) as (allowed & ? & ?).
   { give_both; [exact allowed|]. give_witness (run L E c). give_witness H.
     rewrite prop_true_andp; [apply derives_refl|]. destruct described. auto. }
   unfold compile_return in compiled. fold ty in compiled. clearbody ty. destruct e as [e|].
-  - destruct (converted_sound S L E H rho typed described _ _ _ _ compiled all) as (? & fits & value).
+  - destruct (converted_sound S L E H rho typed described _ _ _ _ compiled all)
+      as (? & fits & value).
     split; [assumption|]. destruct ty; try contradiction; exact (conj fits (f_equal Some value)).
   - destruct ty; try discriminate. injection compiled as <- <-. now split; [apply prop_right|].
 Qed.

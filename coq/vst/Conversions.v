@@ -1,6 +1,5 @@
 (** VST's casts and integer operators, on values that encode numbers. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Scalar Base Cells Code Compile Ranges.
+From Wand2Coq Require Import Floyd Scalar Base Cells Code Compile Ranges.
 
 Definition is_long_integer (t : integer) : bool := match t with i64 | u64 => true | _ => false end.
 
@@ -145,7 +144,8 @@ Lemma cast_to_bool (a : integer) (z : Z) :
   = Some (integer_value u1 (converted u1 z)).
 Proof.
   intros range.
-  destruct a; cbv [sem_cast classify_cast integer_type integer_value sem_cast_i2bool sem_cast_l2bool];
+  destruct a; cbv [sem_cast classify_cast integer_type integer_value sem_cast_i2bool
+      sem_cast_l2bool];
     rewrite ?(int_is_zero _ _ range eq_refl), ?(long_is_zero _ _ range); unfold converted;
     now destruct (z =? 0).
 Qed.
@@ -241,7 +241,8 @@ Section Operators.
 
   Lemma arithmetic_value (op : operator) :
     let t := common a b in
-    op <> ShiftLeft -> op <> ShiftRight -> (op = Quotient \/ op = Remainder -> converted t y <> 0) ->
+    op <> ShiftLeft -> op <> ShiftRight ->
+    (op = Quotient \/ op = Remainder -> converted t y <> 0) ->
     applied (binary_operation_of op)
     = Some (integer_value t (operate op (converted t x) (converted t y))).
   Proof.
@@ -303,7 +304,8 @@ Section Operators.
     destruct kind as [-> | ->], a;
       cbv -[Int.shl Int.shr Int.shru Int64.shl Int64.shr Int64.shru Int.repr Int64.repr
             Int.unsigned Z.shiftl Z.shiftr];
-      rewrite ?Int.shl_mul_two_p, ?Int64.shl_mul_two_p; cbv [Int.shr Int.shru Int64.shr Int64.shru];
+      rewrite ?Int.shl_mul_two_p, ?Int64.shl_mul_two_p;
+        cbv [Int.shr Int.shru Int64.shr Int64.shru];
       read_words; try reflexivity;
       now rewrite ?mul_repr, ?mul64_repr, two_p_correct, Z.shiftl_mul_pow2.
   Qed.

@@ -1,6 +1,5 @@
 (** Between VST's [data_at] or [field_at] and our cells. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Lifted Scalar Base Cells HeapInterface HeapLaws Code Compile Contract.
+From Wand2Coq Require Import Floyd Scalar Base Cells HeapInterface HeapLaws Code Compile Contract.
 From Wand2Coq Require Import Layout Arrays CellFacts Denotation AssignmentRules.
 Local Open Scope logic.
 
@@ -24,13 +23,15 @@ Lemma mapsto_model (s : scalar) (b : block) (i : ptrofs) :
     /\ forall v, mapsto Ews (cell_type s) (Vptr b i) v
          = !! tc_val (cell_type s) v && content v || !! (v = Vundef) && exp content.
 Proof.
-  assert (exists chunk, access_mode (cell_type s) = By_value chunk /\ align_chunk chunk = scalar_size s)
+  assert (exists chunk, access_mode (cell_type s) = By_value chunk /\ align_chunk chunk
+    = scalar_size s)
     as (chunk & mode & <-) by (destruct s as [[]|]; now eexists).
   exists (fun v => res_predicates.address_mapsto chunk v Ews (b, Ptrofs.unsigned i)).
   split; [|split]; intros.
   - constructor. now intros w (bytes & (_ & _ & alignment) & _).
   - constructor. apply res_predicates.address_mapsto_fun.
-  - unfold mapsto. rewrite mode. replace (type_is_volatile _) with false by now destruct s as [[]|].
+  - unfold mapsto. rewrite mode.
+    replace (type_is_volatile _) with false by now destruct s as [[]|].
     now rewrite if_true by apply writable_readable, writable_Ews.
 Qed.
 
@@ -66,12 +67,14 @@ Lemma field_at_cell {cs : compspecs} (t : type) (path : list gfield) (s : scalar
   = !! field_compatible t path p && cell s (offset p (nested_field_offset t path)) v.
 Proof.
   intros scalar same. rewrite field_at_compatible'. apply andp_prop_ext; [reflexivity|].
-  intros compatible. pose proof (field_compatible_nested_field _ _ _ compatible) as (_ & _ & size & _).
+  intros compatible. pose proof (field_compatible_nested_field _ _ _ compatible)
+    as (_ & _ & size & _).
   pose proof (mapsto_cell_type _ _ scalar) as plain. apply scalar_type in scalar.
   assert (type_is_by_value (nested_field_type t path) = true
           /\ type_is_volatile (nested_field_type t path) = false
           /\ sizeof (nested_field_type t path) = scalar_size s) as (by_value & stable & size_is).
-  { destruct s as [u|]; [|destruct scalar as [target scalar]]; rewrite scalar; [now destruct u|easy]. }
+  { destruct s as [u|]; [|destruct scalar as [target scalar]]; rewrite scalar;
+      [now destruct u|easy]. }
   rewrite <- (mapsto_field_at _ _ _ v), plain, field_compatible_field_address by assumption.
   rewrite offset_is_offset_val by apply compatible. apply mapsto_is_cell. rewrite <- size_is.
   destruct compatible as [address _]. now destruct p.
@@ -83,13 +86,15 @@ Proof.
   intros scalar same. unfold data_at. rewrite (field_at_cell t [] s v v' p scalar same).
   change (nested_field_offset t []) with 0. rewrite offset_zero.
   apply pred_ext; [apply andp_left2, derives_refl|]. apply andp_right; [|apply derives_refl].
-  unfold cell. rewrite mapsto_isptr. take_fact. intros [alignment bound]. take_fact. intros address.
+  unfold cell. rewrite mapsto_isptr. take_fact. intros [alignment bound]. take_fact.
+  intros address.
   apply prop_right. destruct p; try contradiction. apply scalar_type in scalar.
   destruct s as [[]|]; [subst t..|destruct scalar as [target ->]]; repeat split;
     try exact bound; (eapply align_compatible_rec_by_value; [reflexivity|exact alignment]).
 Qed.
 
-Lemma int_at_data_at {cs : compspecs} (t : integer) (z : Z) (ty : type) (v : reptype ty) (p : val) :
+Lemma int_at_data_at {cs : compspecs} (t : integer) (z : Z) (ty : type) (v : reptype ty)
+    (p : val) :
   scalar_of ty = Some (Integer t) -> JMeq (integer_value t z) v ->
   int_at t p z = !! in_range t z && data_at Ews ty v p.
 Proof. intros scalar same. now rewrite (data_at_cell _ _ _ _ _ scalar same). Qed.
@@ -109,11 +114,13 @@ Proof.
   revert p. induction l as [|x l rest]; intros p same compatible; cbn [array map].
   - apply data_at_zero_array_eq; reflexivity || apply compatible.
   - pose proof (Zlength_nonneg l). rewrite Zlength_cons in *.
-    destruct (proj1 (field_compatible_Tarray_split t 1 (Z.succ (Zlength l)) p ltac:(lia)) compatible)
+    destruct (proj1 (field_compatible_Tarray_split t 1 (Z.succ (Zlength l)) p ltac:(lia))
+        compatible)
       as [_ later].
     change (encode x :: map encode l) with ([encode x] ++ map encode l).
     rewrite (split2_data_at_Tarray_app 1) by (rewrite ?Zlength_map; reflexivity || lia).
-    assert (next : field_address0 (tarray t (Z.succ (Zlength l))) [ArraySubsc 1] p = offset p (sizeof t)).
+    assert (next : field_address0 (tarray t (Z.succ (Zlength l))) [ArraySubsc 1] p
+      = offset p (sizeof t)).
     { rewrite arr_field_address0, Z.mul_1_r by (assumption || lia).
       symmetry. apply offset_is_offset_val, compatible. }
     replace (Z.succ (Zlength l) - 1) with (Zlength l) in * by lia. rewrite next in *.
@@ -155,7 +162,8 @@ Fixpoint as_mapstos (content : scalar -> value -> val) (whole : shape) (p : val)
   match whole with
   | scalar_shape s v => mapsto Ews (cell_type s) p (content s v)
   | moved o inner => as_mapstos content inner (offset_val o p)
-  | spaced inner from size => as_mapstos content inner p * memory_block Ews size (offset_val from p)
+  | spaced inner from size => as_mapstos content inner p
+  * memory_block Ews size (offset_val from p)
   | beside first rest => as_mapstos content first p * as_mapstos content rest p
   end.
 
@@ -199,7 +207,8 @@ Lemma mapstos_are_cells (content : scalar -> value -> val) (each : scalar -> val
   as_mapstos content whole p = as_cells each whole p * gaps whole p.
 Proof.
   intros same. induction whole as [s v|o inner parts|inner parts from gap|first parts rest others];
-    cbn [shape_typed lies_within as_mapstos as_cells gaps]; intros typed p size inside address bound.
+    cbn [shape_typed lies_within as_mapstos as_cells gaps];
+      intros typed p size inside address bound.
   - rewrite sepcon_emp, same by assumption. apply mapsto_is_cell. lia.
   - apply andb_prop in inside as [? inside]. rewrite <- offset_is_offset_val by assumption.
     apply (parts typed _ _ inside); [now apply offset_isptr|]. pose proof (position_range p).
@@ -235,26 +244,31 @@ Theorem data_at_cells {cs : compspecs} (t : type) (v : reptype t) (L : layout) (
     (p : val) :
   data_at_rec Ews t v p = as_mapstos stored_value whole p ->
   data_at_rec Ews t (default_val t) p = as_mapstos (fun _ _ => Vundef) whole p ->
-  blank L p = as_rooms whole p -> layout_size L = sizeof t -> lies_within whole (sizeof t) = true ->
+  blank L p = as_rooms whole p -> layout_size L = sizeof t ->
+  lies_within whole (sizeof t) = true ->
   shape_typed whole ->
   data_at Ews t v p = !! field_compatible t [] p && (as_cells holds_at whole p * padding L p).
 Proof.
   intros filled unfilled rooms size inside typed.
   assert (opened : forall w, field_compatible t [] p -> data_at Ews t w p = data_at_rec Ews t w p).
   { intros w compatible. unfold data_at, field_at, at_offset. rewrite prop_true_andp by assumption.
-    change (nested_field_offset t []) with 0. now rewrite isptr_offset_val_zero by apply compatible. }
+    change (nested_field_offset t []) with 0.
+    now rewrite isptr_offset_val_zero by apply compatible. }
   unfold data_at at 1. rewrite field_at_compatible'. apply andp_prop_ext; [reflexivity|].
   intros compatible. fold (data_at Ews t v p). pose proof compatible as (address & _ & bound & _).
   assert (position p + sizeof t < address_limit) by now destruct p.
   assert (whole_bytes : bytes p (layout_size L) = as_rooms whole p * gaps whole p).
-  { unfold bytes. rewrite size, prop_true_andp, memory_block_data_at_ by (pose proof (sizeof_pos t); lia || assumption).
+  { unfold bytes. rewrite size, prop_true_andp, memory_block_data_at_
+      by (pose proof (sizeof_pos t); lia || assumption).
     rewrite data_at__eq, opened, unfilled by assumption.
     eapply mapstos_are_cells; try eassumption. intros. apply room_is_blank. }
-  rewrite opened, filled, (mapstos_are_cells _ holds_at whole holds_at_cell typed p _ inside) by assumption.
+  rewrite opened, filled, (mapstos_are_cells _ holds_at whole holds_at_cell typed p _ inside)
+    by assumption.
   unfold padding. rewrite rooms, whole_bytes. apply pred_ext.
   - apply sepcon_derives; [apply derives_refl|]. apply wand_sepcon_adjoint. cancel.
   - eapply derives_trans, (rooms_keep_values _ typed). apply andp_right; [cancel|].
-    eapply derives_trans, modus_ponens_wand. apply sepcon_derives, derives_refl. apply cells_are_rooms.
+    eapply derives_trans, modus_ponens_wand. apply sepcon_derives, derives_refl.
+    apply cells_are_rooms.
 Qed.
 
 (** Proves that [data_at] of a struct is its cells, which hold [values], and its padding. *)
@@ -279,6 +293,7 @@ Proof.
   cbn [layout_size]. rewrite row_one, Z.mul_1_r, size.
   rewrite (add_andp _ _ (allocation_bounds p (sizeof t))). apply pred_ext; Intros; entailer!.
   - apply malloc_compatible_field_compatible; try assumption. now destruct p.
-  - match goal with compatible : field_compatible _ _ _ |- _ => destruct compatible as (_ & _ & ? & _) end.
+  - match goal with compatible : field_compatible _ _ _ |- _ => destruct compatible
+      as (_ & _ & ? & _) end.
     now destruct p.
 Qed.

@@ -1,6 +1,6 @@
 (** What it means for a piece of [Code] to stand for a value of VST's, and the casts. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Scalar Base Cells Code Compile Contract Ranges Conversions Typecheck.
+From Wand2Coq Require Import Floyd Scalar Base Cells Code Compile Contract Ranges Conversions.
+From Wand2Coq Require Import Typecheck.
 
 Inductive points_at : type -> type -> Prop :=
   | pointer_points target : points_at (Tpointer target noattr) target
@@ -103,7 +103,8 @@ Section Denotation.
   Lemma truth_value (c : test) (b : bool) :
     (claim (run_test L E c) <-> b = true) -> run_num L E (Truth c) = Z.b2z b.
   Proof.
-    intros meaning. change (run_num L E (Truth c)) with (if decision (run_test L E c) then 1 else 0).
+    intros meaning. change (run_num L E (Truth c))
+      with (if decision (run_test L E c) then 1 else 0).
     destruct (decision _), b; try reflexivity; exfalso; intuition discriminate.
   Qed.
 
@@ -159,7 +160,8 @@ Section Denotation.
   Qed.
 
   Lemma convert_value (from to : integer) (a : num) :
-    in_range from (run_num L E a) -> run_num L E (convert from to a) = converted to (run_num L E a).
+    in_range from (run_num L E a) ->
+    run_num L E (convert from to a) = converted to (run_num L E a).
   Proof.
     intros range. unfold convert. destruct (includes to from) eqn:inside.
     { symmetry. eapply converted_within, includes_range; eassumption. }
@@ -208,23 +210,28 @@ Section Denotation.
     Forall (passes L E H) checks ->
     granted H rho (isCastResultType (typeof e) ty e) /\ evaluates (Ecast e ty) result.
   Proof.
-    unfold evaluates. change (eval_expr (Ecast e ty) rho) with (eval_cast (typeof e) ty (eval_expr e rho)).
+    unfold evaluates. change (eval_expr (Ecast e ty) rho)
+      with (eval_cast (typeof e) ty (eval_expr e rho)).
     cbn [typeof]. destruct (scalar_of ty) as [s|] eqn:target.
     2: now destruct (yield_of _) as [[]|].
     apply scalar_type in target. destruct c as [a|p].
-    - intros (t & type_e & range & value). rewrite type_e, value, integer_yield. destruct s as [u|].
+    - intros (t & type_e & range & value). rewrite type_e, value, integer_yield.
+      destruct s as [u|].
       + intros [= <- <-] _. subst ty. split; [apply granted_integer_cast|].
         unfold eval_cast, force_val1. rewrite cast_integer by assumption.
         apply denotes_integer; [now apply convert_value|apply converted_range].
       + destruct target as [target ->], a as [[]| | | | | |]; intros [= <- <-] _.
         destruct (null_cast e t target) as [? cast]; [easy|].
-        split; [assumption|]. exists target. cbn [run_num]. now rewrite cast; split; [constructor|].
+        split; [assumption|]. exists target. cbn [run_num].
+        now rewrite cast; split; [constructor|].
     - intros (source & points & pointer & value). rewrite (pointer_yield _ _ points).
       destruct s as [[]|]; intros [= <- <-] all.
-      + subst ty. each_check. rewrite value in *. pose proof (pointer_not_integer _ _ points) as plain.
+      + subst ty. each_check. rewrite value in *.
+        pose proof (pointer_not_integer _ _ points) as plain.
         assert (kind : classify_cast (typeof e) (integer_type u1) = cast_case_l2bool).
         { destruct points; cbv [classify_cast integer_type]; now rewrite plain. }
-        unfold isCastResultType, eval_cast, sem_cast. rewrite kind, (pointer_typed _ _ points). split.
+        unfold isCastResultType, eval_cast, sem_cast. rewrite kind, (pointer_typed _ _ points).
+        split.
         * apply granted_equality; rewrite ?value; easy.
         * exists u1. split; [reflexivity|]. split; [apply truth_fits|].
           rewrite (truth_value _ _ (nonnull_claim _ pointer)).
@@ -247,7 +254,8 @@ Section Denotation.
       split; [now destruct t|]. split; [destruct t; exact (granted_true _ _)|].
       eexists. split; [apply test_of_claim|now apply integer_truth].
     - intros (target & points & pointer & value) scalar [= <- <-] all. each_check.
-      pose proof (pointer_not_integer _ _ points) as plain. destruct points; [|now destruct scalar].
+      pose proof (pointer_not_integer _ _ points) as plain.
+      destruct points; [|now destruct scalar].
       unfold bool_type, tc_int_or_ptr_type, Cop2.bool_val. rewrite plain, value in *.
       split; [reflexivity|]. split; [grant; apply granted_equality; rewrite ?value; easy|].
       eexists. split; [now apply nonnull_claim|].

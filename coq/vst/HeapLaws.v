@@ -1,6 +1,5 @@
 (** The laws of assertions, from VST's. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Scalar Base Cells HeapInterface CellFacts.
+From Wand2Coq Require Import Floyd Scalar Base Cells HeapInterface CellFacts.
 Local Open Scope logic.
 
 Module HeapLaws : HEAP_LAWS.
@@ -145,7 +144,9 @@ Module HeapLaws : HEAP_LAWS.
   Proof. intros. apply andp_left2, cell_room. Qed.
 
   Lemma zeros_bytes : forall p n, zeros p n |-- bytes p n.
-  Proof. intros. apply andp_derives; [apply derives_refl|apply mapsto_zeros_memory_block; auto]. Qed.
+  Proof.
+    intros. apply andp_derives; [apply derives_refl|apply mapsto_zeros_memory_block; auto].
+  Qed.
 
   Lemma zeros_split : forall p m n,
     0 <= m -> 0 <= n -> zeros p (m + n) |-- zeros p m * zeros (offset p m) n.
@@ -157,7 +158,8 @@ Module HeapLaws : HEAP_LAWS.
   Lemma zeros_int : forall t p,
     aligned p (scalar_size (Integer t)) -> zeros p (scalar_size (Integer t)) |-- int_at t p 0.
   Proof.
-    intros. apply andp_right; [apply prop_right; now destruct t|now apply (zeros_cell (Integer t))].
+    intros. apply andp_right;
+      [apply prop_right; now destruct t|now apply (zeros_cell (Integer t))].
   Qed.
 
   Lemma zeros_ptr : forall p, aligned p 8 -> zeros p 8 |-- ptr_at p nullval.

@@ -1,6 +1,6 @@
 (** The code of each operator on integers agrees with VST's typechecker and evaluator. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Scalar Base Cells Code Compile Ranges Conversions Typecheck Denotation.
+From Wand2Coq Require Import Floyd Scalar Base Cells Code Compile Ranges Conversions Typecheck.
+From Wand2Coq Require Import Denotation.
 
 Section IntegerOperators.
   Context {cs : compspecs} (L : places) (E : store) (H : mpred) (rho : environ).
@@ -27,7 +27,8 @@ Section IntegerOperators.
   Proof.
     intros operand compiled all annotation%scalar_type.
     change (evaluates L E rho (Eunop op e ty) result)
-      with (denotes L E ty (force_val (sem_unary_operation op (typeof e) (eval_expr e rho))) result).
+      with (denotes L E ty (force_val (sem_unary_operation op (typeof e) (eval_expr e rho)))
+          result).
     destruct (scalar_of (typeof e)) as [from|] eqn:scalar; [|now destruct op].
     destruct op; [| | |discriminate]; cbv [sem_unary_operation].
     { destruct (with_checks_parts _ _ _ _ _ compiled all)
@@ -136,7 +137,8 @@ Section IntegerOperators.
         assert (no_overflow : is_signed t = true -> granted H rho (tc_nodivover a b)).
         { intros signed. destruct (signed_operands signed) as [same_x same_y].
           destruct (fits signed) as [quotient unwidened].
-          apply (granted_division _ _ _ _ _ _ _ _ left_ right_ signed); rewrite <- same_x, <- same_y.
+          apply (granted_division _ _ _ _ _ _ _ _ left_ right_ signed);
+            rewrite <- same_x, <- same_y.
           - exact quotient.
           - intros long unsigned. specialize (unwidened long unsigned).
             rewrite (convert_value _ _ u32 i32) in unwidened; [exact unwidened|].
@@ -184,7 +186,8 @@ Section IntegerOperators.
 
     Lemma integer_sound (op : binary_operation) (s : scalar) (result : code) (checks : list check)
         (ty : type) :
-      integer_code op ta tb x y = Some (s, result, checks) -> pass checks -> scalar_of ty = Some s ->
+      integer_code op ta tb x y = Some (s, result, checks) -> pass checks ->
+      scalar_of ty = Some s ->
       granted H rho (isBinOpResultType op a b ty) /\ evaluates L E rho (Ebinop op a b ty) result.
     Proof.
       intros compiled all annotation%scalar_type.
@@ -195,7 +198,8 @@ Section IntegerOperators.
         rewrite <- value_a, <- value_b, <- type_a, <- type_b in value. exact value. }
       clear annotation.
       assert (divides : forall operator, operator = Quotient \/ operator = Remainder ->
-                integer_code Odiv ta tb x y = Some (Integer t, NumCode (Operate Quotient x' y'), checks) ->
+                integer_code Odiv ta tb x y
+                = Some (Integer t, NumCode (Operate Quotient x' y'), checks) ->
                 operates (binary_operation_of operator) t (Operate operator x' y')).
       { intros operator kind [= <-]. each_check. apply division_operates; try assumption.
         intros signed. rewrite signed in all. each_check. split; [assumption|].

@@ -1,7 +1,7 @@
-(** What lets Floyd's tactics work on our assertions: [saturate_local] and [valid_pointer] hints for
+(** What lets Floyd's tactics work on our assertions: [saturate_local] and [valid_pointer] hints
+    for
     cells, and the tactic that proves such hints for a predicate. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Scalar Base HeapInterface HeapLaws Library Arrays DataAt.
+From Wand2Coq Require Import Floyd Scalar Base HeapInterface HeapLaws Library Arrays DataAt.
 Local Open Scope logic.
 
 Export VST.veric.shares(Ews).
@@ -16,7 +16,8 @@ Ltac struct_cells L values := DataAt.struct_cells L values.
 Lemma room_local_facts (s : scalar) (p : val) : room s p |-- !! isptr p.
 Proof. eapply andp_left2, derives_trans; [apply bytes_bounds|now apply prop_derives]. Qed.
 
-Lemma int_at_local_facts (t : integer) (p : val) (z : Z) : int_at t p z |-- !! (isptr p /\ in_range t z).
+Lemma int_at_local_facts (t : integer) (p : val) (z : Z) :
+  int_at t p z |-- !! (isptr p /\ in_range t z).
 Proof.
   rewrite prop_and. apply andp_right; [|apply int_at_range].
   exact (derives_trans _ _ _ (int_at_room t p z) (room_local_facts _ p)).
@@ -38,7 +39,9 @@ Proof. unfold malloc_token. Intros. sep_apply allocation_bounds. Intros. now app
   malloc_block_local_facts token_local_facts : saturate_local.
 
 Lemma room_valid_pointer (s : scalar) (p : val) : room s p |-- valid_pointer p.
-Proof. rewrite <- (offset_zero p) at 2. apply andp_left2, bytes_valid. now destruct s as [[]|]. Qed.
+Proof.
+  rewrite <- (offset_zero p) at 2. apply andp_left2, bytes_valid. now destruct s as [[]|].
+Qed.
 
 Lemma int_at_valid_pointer (t : integer) (p : val) (z : Z) : int_at t p z |-- valid_pointer p.
 Proof. exact (derives_trans _ _ _ (int_at_room t p z) (room_valid_pointer _ p)). Qed.
@@ -90,8 +93,10 @@ Ltac by_null H :=
       end
   end.
 
-(** Shows that a pointer is an address, or null or an address, or valid: every case of the assertion
-    must say that it is null or own memory at it. src/export/linking.rs claims no more than this. *)
+(** Shows that a pointer is an address, or null or an address, or valid: every case of the
+    assertion
+    must say that it is null or own memory at it. src/export/linking.rs claims no more than this.
+    *)
 Ltac pointer_evidence :=
   lazymatch goal with
   | |- _ |-- !! (_ /\ _) => apply both_facts; pointer_evidence
@@ -107,7 +112,8 @@ Ltac pointer_evidence :=
       first [apply fact_of_first; pointer_evidence | apply fact_of_second; pointer_evidence]
   | |- (if decide _ then _ else _) |-- _ =>
       let H := fresh in
-      lazymatch goal with |- (if ?condition then _ else _) |-- _ => destruct condition as [H|H] end;
+      lazymatch goal with |- (if ?condition then _ else _)
+      |-- _ => destruct condition as [H|H] end;
       first [some_conjunct H by_null | pointer_evidence]
   | |- match ?x with _ => _ end |-- _ => destruct x; pointer_evidence
   | |- _ |-- valid_pointer _ => rewrite ?offset_zero; solve [auto 1 with nocore valid_pointer]

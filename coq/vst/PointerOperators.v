@@ -1,6 +1,5 @@
 (** The code of each operator on pointers agrees with VST's typechecker and evaluator. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Scalar Base Cells Code Compile.
+From Wand2Coq Require Import Floyd Scalar Base Cells Code Compile.
 From Wand2Coq Require Import Ranges Conversions Typecheck Denotation IntegerOperators.
 
 Lemma pointers_equal (p q : val) :
@@ -63,7 +62,8 @@ Section PointerOperators.
     points_at (typeof e) target /\ is_pointer_or_null (eval_expr e rho)
     /\ eval_expr e rho = run_ptr L E p.
 
-  Definition operation_sound (op : binary_operation) (a b : expr) (compiled : checked (scalar * code))
+  Definition operation_sound (op : binary_operation) (a b : expr)
+      (compiled : checked (scalar * code))
       : Prop :=
     forall s result checks ty, compiled = Some (s, result, checks) -> pass checks ->
       scalar_of ty = Some s ->
@@ -80,7 +80,8 @@ Section PointerOperators.
       destruct (complete_type _ _); now intros [= <-].
   Qed.
 
-  Lemma plain_pointer (ty target : type) : points_at ty target -> granted H rho (tc_int_or_ptr_type ty).
+  Lemma plain_pointer (ty target : type) :
+    points_at ty target -> granted H rho (tc_int_or_ptr_type ty).
   Proof. intros points. apply granted_bool. now rewrite (pointer_not_integer _ _ points). Qed.
 
   Lemma test_sound (op : binary_operation) (a b whole : expr) (p q : ptr) s result checks ty :
@@ -88,15 +89,18 @@ Section PointerOperators.
     eval_expr a rho = run_ptr L E p -> eval_expr b rho = run_ptr L E q ->
     is_pointer_or_null (run_ptr L E p) -> is_pointer_or_null (run_ptr L E q) ->
     granted H rho (check_pp_int a b op ty whole)
-    /\ denotes L E ty (force_val (sem_cmp_pp (op_to_cmp op) (run_ptr L E p) (run_ptr L E q))) result.
+    /\ denotes L E ty (force_val (sem_cmp_pp (op_to_cmp op) (run_ptr L E p) (run_ptr L E q)))
+      result.
   Proof.
     intros compiled all annotation%scalar_type value_a value_b pointer_p pointer_q.
     destruct op; try discriminate; injection compiled as <- <- <-; subst ty;
       apply Forall_inv in all; cbv [check_pp_int op_to_cmp expr.op_to_cmp];
-      (split; [grant; (apply granted_equality || apply granted_order); now rewrite ?value_a, ?value_b|]).
+      (split; [grant; (apply granted_equality || apply granted_order);
+          now rewrite ?value_a, ?value_b|]).
     1, 2: destruct (pointers_equal _ _ pointer_p pointer_q) as (same & meaning & equal & unequal).
     1: rewrite equal; now apply denotes_truth.
-    1: rewrite unequal; apply denotes_truth; rewrite not_claim, (meaning : claim (run_test L E (Same p q)) <-> _);
+    1: rewrite unequal; apply denotes_truth;
+      rewrite not_claim, (meaning : claim (run_test L E (Same p q)) <-> _);
       now destruct same.
     all: destruct all as ((nonnull_p & nonnull_q & same) & _);
       destruct (null_or_address _ pointer_p) as [| (c & i & address_p)]; [contradiction|];
@@ -112,12 +116,14 @@ Section PointerOperators.
     intros (points_a & pointer_p & value_a) (points_b & pointer_q & value_b) s result checks ty
       compiled all annotation.
     rewrite value_a, value_b in *.
-    destruct (test_sound op a b (Ebinop op a b ty) p q s result checks ty) as [allowed value]; auto.
+    destruct (test_sound op a b (Ebinop op a b ty) p q s result checks ty) as [allowed value];
+      auto.
     assert (kind : classify_cmp (typeof a) (typeof b) = cmp_case_pp).
     { now destruct points_a, points_b. }
     destruct op; try discriminate; cbv [isBinOpResultType sem_binary_operation' sem_cmp];
       rewrite kind, (pointer_not_integer _ _ points_a), (pointer_not_integer _ _ points_b);
-      (split; [apply granted_and; [apply granted_and; eapply plain_pointer; eassumption|exact allowed]
+      (split; [apply granted_and;
+          [apply granted_and; eapply plain_pointer; eassumption|exact allowed]
               |exact value]).
   Qed.
 
@@ -129,7 +135,8 @@ Section PointerOperators.
     now destruct t.
   Qed.
 
-  Lemma null_test_sound (op : binary_operation) (a b : expr) (target : type) (t : integer) (p : ptr) :
+  Lemma null_test_sound (op : binary_operation) (a b : expr) (target : type) (t : integer)
+      (p : ptr) :
     op = Oeq \/ op = One -> is_pointer a target p -> is_integer rho b t 0 ->
     operation_sound op a b (pointer_test_code op p Null)
     /\ operation_sound op b a (pointer_test_code op Null p).
@@ -182,21 +189,25 @@ Section PointerOperators.
       rewrite ?Z.mul_opp_r, <- ?Ptrofs.neg_repr, <- ?Ptrofs.sub_add_opp, <- ptrofs_mul_repr,
         <- (index_word t _ range);
       destruct (is_long_integer t);
-      cbv [sem_add_ptr_int sem_add_int_ptr sem_add_ptr_long sem_add_long_ptr sem_sub_pi sem_sub_pl];
+      cbv [sem_add_ptr_int sem_add_int_ptr sem_add_ptr_long sem_add_long_ptr sem_sub_pi
+          sem_sub_pl];
       now rewrite complete.
   Qed.
 
   Lemma distance_sound (a b : expr) (ta tb : type) (p q : ptr) :
-    is_pointer a ta p -> is_pointer b tb q -> operation_sound Osub a b (distance_code S (typeof a) p q).
+    is_pointer a ta p -> is_pointer b tb q ->
+    operation_sound Osub a b (distance_code S (typeof a) p q).
   Proof.
     intros (points_a & pointer_p & value_a) (points_b & pointer_q & value_b). unfold distance_code.
     destruct (element_size S (typeof a)) as [size|] eqn:sized; [|easy].
     destruct (element_size_is _ _ _ points_a sized) as [complete size_is].
     destruct (andb _ _) eqn:moderate; [|easy]. cbn [greatest] in moderate.
     intros s result checks ty [= <- <- <-] all ->%scalar_type.
-    rewrite !List.Forall_cons_iff in all. destruct all as (nonnull_p & nonnull_q & same & fits & _).
+    rewrite !List.Forall_cons_iff in all.
+    destruct all as (nonnull_p & nonnull_q & same & fits & _).
     change (run_ptr L E p <> nullval) in nonnull_p. change (run_ptr L E q <> nullval) in nonnull_q.
-    cbn [passes] in same, fits. rewrite operate_value, !position_value in fits. cbn [operate] in fits.
+    cbn [passes] in same, fits. rewrite operate_value, !position_value in fits.
+    cbn [operate] in fits.
     rewrite <- value_a, <- value_b in *.
     apply nonnull_address in nonnull_p, nonnull_q; try assumption.
     assert (kind : classify_sub (typeof a) (typeof b) = sub_case_pp ta).
@@ -209,7 +220,8 @@ Section PointerOperators.
       destruct (eval_expr a rho) as [| | | | |c i], (eval_expr b rho) as [| | | | |d j];
         try contradiction.
       cbn [block_of sameblock] in *. now destruct (peq c d).
-    - exists i64. rewrite !operate_value, !position_value, <- value_a, <- value_b. cbn [run_num operate].
+    - exists i64. rewrite !operate_value, !position_value, <- value_a, <- value_b.
+      cbn [run_num operate].
       destruct (eval_expr a rho) as [| | | | |c i], (eval_expr b rho) as [| | | | |d j];
         try contradiction.
       cbn [block_of position] in *. split; [reflexivity|]. split.
@@ -226,7 +238,8 @@ Section PointerOperators.
     operation_sound op a b (binary_code S op (typeof a) (typeof b) x y).
   Proof.
     assert (never : operation_sound op a b None) by easy.
-    assert (integer : forall e t z, is_integer rho e t z -> yield_of (typeof e) = Some (Integer t)).
+    assert (integer : forall e t z, is_integer rho e t z ->
+      yield_of (typeof e) = Some (Integer t)).
     { intros e t z [-> _]. apply integer_yield. }
     unfold binary_code. destruct x as [x|p], y as [y|q]; intros [ta left_] [tb right_];
       rewrite ?(integer _ _ _ left_), ?(integer _ _ _ right_);

@@ -1,6 +1,5 @@
 (** Ramification: a local change, and a wand that carries it to the whole. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Lifted.
+From Wand2Coq Require Import Floyd.
 Local Open Scope logic.
 
 Export VST.veric.seplog(tycontext).

@@ -58,7 +58,8 @@ Lemma toward_zero_range (t : integer) (z y : Z) :
   in_range t z -> 0 <= y <= z \/ z <= y <= 0 -> in_range t y.
 Proof. pose proof (zero_range t). unfold in_range in *. lia. Qed.
 
-Lemma quotient_range (t : integer) (x y : Z) : in_range t x -> 0 <= x -> 0 < y -> in_range t (x ÷ y).
+Lemma quotient_range (t : integer) (x y : Z) :
+  in_range t x -> 0 <= x -> 0 < y -> in_range t (x ÷ y).
 Proof.
   intros range ? ?. apply (toward_zero_range _ _ _ range). left.
   split; [apply Z.quot_pos|apply Z.quot_le_upper_bound]; nia.
@@ -71,7 +72,8 @@ Proof.
   pose proof (Z.rem_le (Z.abs x) (Z.abs y)) as smaller. rewrite Z.rem_abs in smaller; lia.
 Qed.
 
-Lemma shift_right_range (t : integer) (x n : Z) : in_range t x -> 0 <= n -> in_range t (Z.shiftr x n).
+Lemma shift_right_range (t : integer) (x n : Z) :
+  in_range t x -> 0 <= n -> in_range t (Z.shiftr x n).
 Proof.
   intros range ?. apply (toward_zero_range _ _ _ range). rewrite Z.shiftr_div_pow2 by assumption.
   assert (positive : 0 < 2 ^ n) by (apply Z.pow_pos_nonneg; lia).

@@ -1,6 +1,5 @@
 (** Symbolic states as VST's assertions, and [triple] as VST's [semax]. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Lifted Scalar Base Cells Code Compile Contract StepInterface.
+From Wand2Coq Require Import Floyd Scalar Base Cells Code Compile Contract StepInterface.
 From Wand2Coq Require Import Conversions Denotation.
 Import compcert.lib.Maps.
 Local Open Scope logic.
@@ -78,7 +77,9 @@ Proof.
 Qed.
 
 Lemma typed_defined (ty : type) (v : value) : has_type ty v -> machine_value ty v <> Vundef.
-Proof. intros typed%typed_value undefined. rewrite undefined in typed. now apply tc_val_Vundef in typed. Qed.
+Proof.
+  intros typed%typed_value undefined. rewrite undefined in typed. now apply tc_val_Vundef in typed.
+Qed.
 
 Fixpoint machine_values (types : list type) (values : list value) : list val :=
   match types, values with
@@ -149,7 +150,8 @@ Proof.
 Qed.
 
 Lemma typed_state_elim (S : scope) (L : places) (E : store) (H Q : mpred) (rho : environ) :
-  (tc_environ (context_of S) rho -> describes S L E rho -> H |-- Q) -> typed_state S L E H rho |-- Q.
+  (tc_environ (context_of S) rho -> describes S L E rho -> H |-- Q) ->
+  typed_state S L E H rho |-- Q.
 Proof. intros each. take_fact. intros typed. take_fact. now apply each. Qed.
 
 Lemma framed_state_elim (S : scope) (L : places) (E : store) (H F Q : mpred) (rho : environ) :
@@ -160,7 +162,8 @@ Proof.
   apply wand_sepcon_adjoint. rewrite sepcon_comm. now apply each.
 Qed.
 
-Lemma some_state_intro (S : scope) (L : places) (E : store) (H : mpred) (X : states) (rho : environ) :
+Lemma some_state_intro (S : scope) (L : places) (E : store) (H : mpred) (X : states)
+    (rho : environ) :
   X E H -> describes S L E rho -> H |-- some_state S L X rho.
 Proof. intros. unfold some_state, state. Exists E H. now rewrite !prop_true_andp. Qed.
 
@@ -174,7 +177,8 @@ Qed.
 Lemma some_return_elim (S : scope) (L : places) (X : value -> mpred -> Prop) (result : option val)
     (rho : environ) (Q : mpred) :
   let ty := fn_return (scope_function S) in
-  (forall v H, X v H -> is_result ty v -> result = returned ty v -> places_are S L rho -> H |-- Q) ->
+  (forall v H, X v H -> is_result ty v -> result = returned ty v -> places_are S L rho ->
+    H |-- Q) ->
   some_return S L X result rho |-- Q.
 Proof.
   intros ty each. take_witness. intros v. take_witness. intros H.

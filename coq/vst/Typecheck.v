@@ -1,6 +1,5 @@
 (** When the side conditions of VST's typechecker hold, in the heap [H] and environment [rho]. *)
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Lifted Scalar Base Cells Code Compile Ranges Conversions.
+From Wand2Coq Require Import Floyd Scalar Base Cells Code Compile Ranges Conversions.
 Local Open Scope logic.
 
 Local Transparent denote_tc_test_eq.
@@ -47,7 +46,8 @@ Section Typecheck.
     intros (_ & range & value) nonzero%Z.eqb_neq.
     enough (granted (tc_nonzero' e)) by (unfold tc_nonzero; unless_constant).
     change (H |-- denote_tc_nonzero (eval_expr e rho)). rewrite value.
-    generalize (int_is_zero _ _ range) (long_is_zero _ _ range). rewrite nonzero. intros short long.
+    generalize (int_is_zero _ _ range) (long_is_zero _ _ range). rewrite nonzero.
+    intros short long.
     destruct t; apply prop_right; intros zero; rewrite zero in *;
       discriminate (short eq_refl) || discriminate long.
   Qed.
@@ -70,7 +70,8 @@ Section Typecheck.
   Proof.
     intros left_ right_ fits. unfold tc_nobinover, if_expr_signed.
     destruct (is_signed (common ta tb)) eqn:signed.
-    - pose proof (granted_no_overflow op _ _ _ _ _ _ left_ right_ signed (fits eq_refl)) as checked.
+    - pose proof (granted_no_overflow op _ _ _ _ _ _ left_ right_ signed (fits eq_refl))
+        as checked.
       clear - checked. unless_constant.
     - rewrite (proj1 left_), (proj1 right_).
       destruct ta, tb; try discriminate signed; exact granted_true.
@@ -85,7 +86,8 @@ Section Typecheck.
     enough (granted (tc_nodivover' a b)) by (unfold tc_nodivover; unless_constant).
     change (H |-- denote_tc_nodivover (eval_expr a rho) (eval_expr b rho)).
     rewrite value_a, value_b.
-    destruct ta, tb; try discriminate signed; apply prop_right; try exact I; intros [least_x minus_y];
+    destruct ta, tb; try discriminate signed; apply prop_right; try exact I;
+      intros [least_x minus_y];
       (apply (f_equal Int.signed) in least_x || apply (f_equal Int64.signed) in least_x);
       revert least_x; read_words; intros ->.
     all: try solve
@@ -117,7 +119,8 @@ Section Typecheck.
     intros pointer_a pointer_b testable.
     enough (granted (tc_test_eq' a b)) by (unfold tc_test_eq; unless_constant).
     change (H |-- denote_tc_test_eq (eval_expr a rho) (eval_expr b rho)).
-    assert ((H |-- weak_valid_pointer (eval_expr a rho)) /\ (H |-- weak_valid_pointer (eval_expr b rho)))
+    assert ((H |-- weak_valid_pointer (eval_expr a rho))
+      /\ (H |-- weak_valid_pointer (eval_expr b rho)))
       as [weak_a weak_b].
     { destruct testable as [[? ?] | [_ ?]]; [|assumption].
       now split; eapply derives_trans, valid_pointer_weak. }

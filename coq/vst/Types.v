@@ -1,5 +1,5 @@
 (** What the shared library asks about C's types. All of it computes. *)
-From VST.floyd Require Import proofauto.
+From Wand2Coq Require Import Floyd.
 Import compcert.lib.Maps.
 
 Definition is_noattr (a : attr) : bool := match a with mk_attr false None => true | _ => false end.

@@ -1,7 +1,6 @@
 (** A Clight program from its functions, and VST's [semax_func] from their proofs. *)
 From Coq Require Import String.
-From VST.floyd Require Import proofauto.
-From Wand2Coq Require Import Lifted Scalar Base Cells Library Denotation States Conditions.
+From Wand2Coq Require Import Floyd Scalar Base Cells Library Denotation States Conditions.
 Import compcert.lib.Maps.
 Local Open Scope logic.
 
@@ -12,7 +11,7 @@ Export VST.veric.juicy_extspec(OracleKind).
 
 (** * Programs *)
 
-(** Both take their parameter types from [function_type], which hides CompCert's version. *)
+(** These two take apart a function type, so as to work with each version of CompCert. *)
 Definition external_function (code : AST.external_function) (ty : type) : Clight.fundef :=
   match ty with
   | Tfunction parameters result cc => External code parameters result cc
@@ -49,7 +48,8 @@ Notation program_of composites V functions :=
   (only parsing).
 
 (** Holds by [reflexivity]. *)
-Definition program_contains (p : Clight.program) (functions : list (ident * Clight.fundef)) : Prop :=
+Definition program_contains (p : Clight.program) (functions : list (ident * Clight.fundef)) :
+  Prop :=
   let definitions := prog_defmap p in
   map (fun f => definitions ! (fst f)) functions = map (fun f => Some (Gfun (snd f))) functions.
 
@@ -113,8 +113,10 @@ Section Joining.
     destruct spec as [id []]. cbn [fst snd].
     intros body [[listed unique]%andb_prop variables]%andb_prop convention ge b symbol definition.
     rewrite forallb_forall in variables.
-    apply semax_func_cons with b; try assumption; [now rewrite listed, unique|..|apply semax_func_nil];
-      apply Forall_forall; intros [name ty] [complete small]%variables%andb_prop; [exact complete|].
+    apply semax_func_cons with b; try assumption;
+      [now rewrite listed, unique|..|apply semax_func_nil];
+      apply Forall_forall; intros [name ty] [complete small]%variables%andb_prop;
+        [exact complete|].
     now apply Z.leb_le.
   Qed.
 
@@ -133,8 +135,10 @@ Section Joining.
 
   Ltac no_result w result := exact (prop_right _ _ I).
 
-  Lemma allocated_pointer (n : val -> Z) (memory : val -> mpred) (gx : genviron) (result : option val) :
-    (EX p : val, PROP () RETURN (p) SEP (!! (p = nullval) && emp || allocation p (n p) * memory p))%assert
+  Lemma allocated_pointer (n : val -> Z) (memory : val -> mpred) (gx : genviron)
+      (result : option val) :
+    (EX p : val, PROP () RETURN (p) SEP (!! (p = nullval) && emp || allocation p (n p)
+      * memory p))%assert
       (make_ext_rval gx (rettype_of_type (tptr tvoid)) result)
     |-- !! tc_option_val (tptr tvoid) result.
   Proof.
@@ -192,8 +196,8 @@ Ltac warrant_each bodies :=
       | warrant_each bodies ]
   end.
 
-(** [join_bodies (body_f, body_g, ...)] proves a [semax_func] from the [semax_body] of each function,
-    in the order of the list, and from hypotheses [external_meets] about library functions. *)
+(** [join_bodies (body_f, body_g, ...)] proves a [semax_func] from the [semax_body] of each
+    function, in the order of the list, and from hypotheses [external_meets] about the library. *)
 Ltac join_bodies bodies :=
   intros;
   lazymatch goal with

@@ -52,7 +52,8 @@ Lemma node_as_struct (q : val) (key : Z) (value l r : val) :
   * ptr_at (tree_left q) l * ptr_at (tree_right q) r
   = allocation q (sizeof node) * data_at Ews node (Vint (Int.repr key), (value, (l, r))) q.
 Proof.
-  intros. unfold node. rewrite tree_data_at, (malloc_token_parts node) by (assumption || reflexivity).
+  intros. unfold node. rewrite tree_data_at, (malloc_token_parts node)
+    by (assumption || reflexivity).
   apply pred_ext; entailer!.
 Qed.
 
@@ -69,7 +70,8 @@ Proof.
   forward.
   forward.
   cbn [treebox_rep]. Exists q. rewrite (ptr_at_data_at node p).
-  sep_apply (derives_refl' _ _ (eq_sym (node_as_struct q x v nullval nullval H H0 eq_refl eq_refl))).
+  sep_apply (derives_refl' _ _
+      (eq_sym (node_as_struct q x v nullval nullval H H0 eq_refl eq_refl))).
   entailer!.
 Qed.
 

@@ -1,4 +1,5 @@
-(** A proof by hand, in Floyd, of the function that quarter.wand only declares, and the program that
+(** A proof by hand, in Floyd, of the function that quarter.wand only declares, and the program
+    that
     holds both, with no assumption left.
 
 <<

@@ -1,5 +1,5 @@
-//! What a hand-written Floyd proof needs of the file: each struct's `data_at` in terms of our cells,
-//! and `saturate_local` and `valid_pointer` hints for the predicates.
+//! What a hand-written Floyd proof needs of the file: each struct's `data_at` in terms of our
+//! cells, and `saturate_local` and `valid_pointer` hints for the predicates.
 
 use std::sync::Arc;
 

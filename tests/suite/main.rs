@@ -13,6 +13,7 @@ mod cases;
 mod commands;
 mod coq_library;
 mod diff;
+mod linking;
 mod output;
 mod own_proofs;
 mod reports;
@@ -28,6 +29,7 @@ fn main() -> ExitCode {
         commands::trials(),
         coq_library::trials(),
         diff::trials(),
+        linking::trials(),
         output::trials(),
         own_proofs::trials(),
         reports::trials(),

@@ -1,7 +1,12 @@
+(** Floyd, for the proofs of this target, but for its notations that print Clight as C: Coq 8.20
+    warns of those. A generated file does not import this. *)
+From VST.floyd Require proofauto.
+Export -(notations) proofauto.
+Export (notations) base2 functional_base client_lemmas nested_field_lemmas.
+Export ListNotations.
+
 (** Steps on an entailment whose sides are assertions about environments, applied to one.
     [apply] does not see through that lifting, and [refine] does. *)
-From VST.floyd Require Import proofauto.
-
 Ltac take_fact := refine (@derives_extract_prop mpred Nveric _ _ _ _).
 Ltac take_witness := refine (@exp_left mpred Nveric _ _ _ _).
 Ltac give_fact := refine (@prop_right mpred Nveric _ _ _).
