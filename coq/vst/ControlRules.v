@@ -103,7 +103,7 @@ Proof.
   apply semax_loop with (some_state S L stepped); apply from_some_state; intros E' H' holds.
   - exact (preserved _ _ holds Espec).
   - specialize (holds Espec). unfold exit_assertions in holds. cbn [on_continue] in holds.
-    rewrite no_state in holds. exact holds.
+    rewrite (no_state S L nowhere) in holds; [exact holds|easy].
 Qed.
 
 Lemma branch {Espec : OracleKind} {S : scope} {L : places} {E : store} {H : mpred} {e : expr}
@@ -151,7 +151,7 @@ Qed.
 Lemma rule_switch : forall S L E H e a checks cases X,
   compile_switch S e = Some (a, checks) -> Forall (passes L E H) checks ->
   triple S L E H (seq_of_labeled_statement (select_switch (wrap u32 (run_num L E a)) cases))
-    (Build_exits nowhere (on_normal X) (on_continue X) (on_return X)) ->
+    (Build_exits (fun _ H => H |-- !! False) (on_normal X) (on_continue X) (on_return X)) ->
   triple S L E H (Sswitch e cases) X.
 Proof.
   intros * compiled all selected Espec. unfold compile_switch in compiled.
@@ -177,7 +177,7 @@ Proof.
       unfold wrap. cbn [least greatest]. now rewrite Int.unsigned_repr_eq, Z.add_0_r, Z.sub_0_r.
     + apply semax_extract_prop. intros ->. specialize (selected Espec).
       unfold exit_assertions in selected. cbn [on_normal] in selected.
-      rewrite no_state in selected.
+      rewrite no_state in selected; [|easy].
       exact selected.
 Qed.
 

@@ -185,8 +185,12 @@ Proof.
   take_fact. intros (? & ? & ? & ?). now apply (each v).
 Qed.
 
-Lemma no_state (S : scope) (L : places) : some_state S L nowhere = FF.
-Proof. apply pred_ext; intros rho; [now apply some_state_elim|from_false]. Qed.
+Lemma no_state (S : scope) (L : places) (X : states) :
+  (forall E H, X E H -> H |-- !! False) -> some_state S L X = FF.
+Proof.
+  intros absurd. apply pred_ext; intros rho; [|from_false].
+  apply some_state_elim. intros E H member _. exact (absurd E H member).
+Qed.
 
 Lemma describes_typed (S : scope) (L : places) (E : store) (rho : environ) :
   describes S L E rho -> well_typed S E.
