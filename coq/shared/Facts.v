@@ -14,13 +14,24 @@ Proof. destruct D; auto. Qed.
 Lemma by_contradiction {P : Prop} {D : Decision P} : ~ ~ P -> P.
 Proof. destruct D; tauto. Qed.
 
-Lemma then_branch {A : Type} {P : Prop} {D : Decision P} {x a b : A} :
+Lemma when_true (A : Type) (P : Prop) (D : Decision P) (x a b : A) :
   x = (if @decide P D then a else b) -> P -> x = a.
 Proof. destruct (decide P); tauto. Qed.
 
-Lemma else_branch {A : Type} {P : Prop} {D : Decision P} {x a b : A} :
+Lemma when_false (A : Type) (P : Prop) (D : Decision P) (x a b : A) :
   x = (if @decide P D then a else b) -> ~ P -> x = b.
 Proof. destruct (decide P); tauto. Qed.
+
+(** The arguments are read off the equation, since unification would evaluate the condition. *)
+Ltac take_branch rule equation :=
+  let proof := constr:(equation) in
+  let statement := type of proof in
+  lazymatch eval cbv beta iota in statement with
+  | @eq ?A ?x (if @decide ?P ?D then ?a else ?b) => exact (rule A P D x a b proof)
+  end.
+
+Notation then_branch equation := ltac:(take_branch when_true equation) (only parsing).
+Notation else_branch equation := ltac:(take_branch when_false equation) (only parsing).
 
 Lemma to_right {P Q : Prop} : P = Q -> P -> Q.
 Proof. now intros ->. Qed.
@@ -69,7 +80,7 @@ Lemma named_value {A : Type} (a : A) {G : Prop} : (forall x, a = x -> G) -> G.
 Proof. eauto. Qed.
 
 (** Makes the goal [forall x, a = x -> goal], so that a split on [x] leaves [a] as it is. *)
-Ltac cases_of a := refine (named_value a _).
+Ltac name_value a := refine (named_value a _).
 
 (** Turns a tuple of proofs into premises of the goal, and clears every hypothesis. *)
 Ltac keep_only facts :=

@@ -84,6 +84,7 @@ fn induction_candidates(theory: &Theory, lemma: &Lemma) -> Vec<usize> {
         true
     });
     let mut candidates: Vec<usize> = (0..lemma.parameters.len())
+        .filter(|&at| lemma.statement.mentions(&lemma.parameters[at]))
         .filter(|&at| !matches!(lemma.parameters[at].sort, Sort::Struct(_)))
         .filter(|&at| !theory.module().constructors(&lemma.parameters[at].sort).is_empty())
         .collect();

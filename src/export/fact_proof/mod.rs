@@ -178,7 +178,7 @@ impl Writer<'_, '_> {
         }
         let opening = match split {
             Split::Constructors(_) => {
-                Tactic::new("cases_of").term(subject).then(Tactic::new("intros"))
+                Tactic::new("name_value").term(subject).then(Tactic::new("intros"))
             }
             _ => Tactic::new("pose proof").term(subject).word("as"),
         };
