@@ -20,8 +20,8 @@ use crate::clight::{Body, Implementation, Program};
 use crate::logic::{Contract, LemmaHint, Module, Term, Var};
 use crate::verdict::{ItemKind, Status, Verdict};
 use entail::{Prover, Theorems};
-use execute::Findings;
 pub use execute::trace::{Action, Move, State, Trace};
+use execute::{Findings, Merging};
 use failure::{Failure, Fault, Problem, Proved, Task};
 use kernel::{Contracts, Derivation, Goal, Misuse, Use};
 use lemma::LemmaProof;
@@ -155,12 +155,13 @@ impl<'a> File<'a> {
         let mut verdict =
             verdict(ItemKind::Function, &function.name, function.span, Status::Assumed);
         let Implementation::Body(body) = &function.implementation else { return (verdict, None) };
-        let mut proof = self.body(contract, body, true, findings);
-        // A merge forgets a little, so paths that are kept apart may yet succeed.
-        if proof.is_err() && findings.has_merged {
-            match self.body(contract, body, false, findings) {
-                Err(fault) if matches!(fault.report.problem, Problem::GaveUp) => {}
-                second => proof = second,
+        let mut proof = self.body(contract, body, Merging::Roughly, findings);
+        for merging in [Merging::Exactly, Merging::Never] {
+            if proof.is_err() && findings.has_merged {
+                match self.body(contract, body, merging, findings) {
+                    Err(fault) if matches!(fault.report.problem, Problem::GaveUp) => {}
+                    better => proof = better,
+                }
             }
         }
         (verdict.status, verdict.inferred_invariants) =
@@ -172,7 +173,7 @@ impl<'a> File<'a> {
         &'a self,
         contract: &'a Contract,
         body: &'a Body,
-        may_merge: bool,
+        merging: Merging,
         findings: &mut Findings,
     ) -> Result<Derivation, Box<Fault>> {
         let blame = |misuse: Misuse| Fault::at(contract.span, Task::Statement, misuse.into());
@@ -182,7 +183,7 @@ impl<'a> File<'a> {
         let statements = start.machine().map_err(blame)?.activation.control.items.len() as u64;
         let fuel = FUEL + FUEL_PER_STATEMENT * statements;
         self.with_prover(&facts, &[], fuel, |prover| {
-            execute::execute(prover, start, may_merge, findings)
+            execute::execute(prover, start, merging, findings)
         })?;
         root.finish().map_err(blame)
     }

@@ -72,8 +72,7 @@ impl Writer<'_, '_> {
     }
 
     fn comment(&mut self, span: Span) {
-        let words: Vec<&str> = self.scope.sources.text(span).split_whitespace().collect();
-        let mut text = words.join(" ");
+        let mut text = crate::export::quotation::quote(self.scope.sources.text(span));
         if let Some((cut, _)) = text.char_indices().nth(COMMENT_LENGTH) {
             text.replace_range(cut.., " ...");
         }

@@ -244,6 +244,13 @@ impl Unifier<'_, '_> {
         if self.solve(&pattern, &value) || self.solve(&value, &pattern) {
             return true;
         }
+        if let Some((Op::Apply, [function, argument])) = pattern.as_app()
+            && let Some(unknown) = as_unknown(function).filter(|_| !argument.has_unknowns())
+        {
+            let hole = Var::fresh("s", argument.sort().clone());
+            let body = value.replace(&mut |part| (part == argument).then(|| hole.term()));
+            return self.bindings.assign(unknown, &Term::bind(Binder::Lambda, &hole, &body));
+        }
         let may_look_further = depth > 0 && !value.has_unknowns() && *value.sort() != Sort::Prop;
         let aliases = if may_look_further { self.facts.equals_of(&value) } else { vec![] };
         let before = self.bindings.clone();

@@ -53,6 +53,8 @@ struct Notes {
     /// The latest loop whose invariant was inferred, with that invariant.
     inferred: Option<(Span, String)>,
     statement: Option<Span>,
+    /// Once precision is lost, there is no reason to keep later paths apart.
+    is_merged: bool,
 }
 
 #[derive(Clone)]
@@ -107,6 +109,16 @@ impl<'a> Path<'a> {
 
 type Executed<T> = Result<T, Box<Fault>>;
 
+/// What is kept of paths that are merged. Each costs more than the one before, and proves more.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Merging {
+    /// Bounds on the integers in which they differ.
+    Roughly,
+    /// Also the facts of each path, as a disjunction.
+    Exactly,
+    Never,
+}
+
 /// What a run of one function found out, whether or not it succeeded.
 #[derive(Default)]
 pub struct Findings {
@@ -119,7 +131,7 @@ pub struct Executor<'p, 'a> {
     prover: Prover<'p>,
     activation: Rc<Activation<'a>>,
     survey: Survey,
-    may_merge: bool,
+    merging: Merging,
     findings: &'p mut Findings,
 }
 
@@ -127,14 +139,14 @@ pub struct Executor<'p, 'a> {
 pub fn execute<'a>(
     prover: Prover,
     start: Goal<'a>,
-    may_merge: bool,
+    merging: Merging,
     findings: &mut Findings,
 ) -> Executed<()> {
     let first = Path { goal: start.clone(), notes: Notes::default(), partings: vec![] };
     let blame = first.fault(Task::Statement);
     let activation = start.machine().map_err(|misuse| blame(misuse.into()))?.activation.clone();
     let survey = Survey::new(&activation.control);
-    let mut executor = Executor { prover, activation, survey, may_merge, findings };
+    let mut executor = Executor { prover, activation, survey, merging, findings };
     let paths = first.each(executor.begin(start).map_err(&blame)?);
     executor.run_traced(paths)
 }
@@ -173,7 +185,7 @@ impl<'a> Executor<'_, 'a> {
     fn step(&mut self, point: Point, mut path: Path<'a>) -> Executed<Vec<Path<'a>>> {
         let activation = self.activation.clone();
         let item = &activation.control.items[point];
-        if self.may_merge && self.survey.is_boundary[point] {
+        if self.merging != Merging::Never && self.survey.is_boundary[point] {
             path = path.part(Meeting::Block(item.block));
         }
         let dead = self.dead_temps(&path.goal, point);

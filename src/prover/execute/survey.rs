@@ -15,8 +15,8 @@ const BRANCH_WORK: usize = 10;
 pub struct Survey {
     /// Whether paths may part or meet at each point.
     pub is_boundary: Vec<bool>,
-    /// Whether those that meet there should be merged.
-    pub is_worth_merging: Vec<bool>,
+    /// A measure of the longest way from each point to the end of its loop or body.
+    work: Vec<usize>,
     /// The last point that reads each of the lowering's own temporaries.
     last_reads: FxHashMap<Name, Point>,
 }
@@ -54,9 +54,12 @@ impl Survey {
         let is_boundary: Vec<bool> = (0..items.len())
             .map(|point| items[point].block != 0 && (starts[point] || is_heavy(point)))
             .collect();
-        let is_worth_merging =
-            (0..items.len()).map(|point| is_boundary[point] && work[point] >= WORTH_MERGING);
-        Survey { is_worth_merging: is_worth_merging.collect(), is_boundary, last_reads }
+        Survey { work, is_boundary, last_reads }
+    }
+
+    /// Paths that have been merged before are merged again while any branch lies ahead.
+    pub fn is_worth_merging(&self, point: Point, again: bool) -> bool {
+        self.work[point] >= if again { BRANCH_WORK } else { WORTH_MERGING }
     }
 
     /// The user's own variables never are, since an annotation may speak of them.

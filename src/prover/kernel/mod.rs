@@ -123,6 +123,12 @@ impl<'a> Goal<'a> {
         self.slot.gained.borrow().clone()
     }
 
+    /// The facts that were assumed on the way here, the latest first.
+    pub fn assumed(&self) -> impl Iterator<Item = &Term> {
+        let links = std::iter::successors(self.assumed.as_ref(), |link| link.earlier.as_ref());
+        links.map(|link| &link.fact)
+    }
+
     /// The facts that were assumed between `ancestor` and this goal, the earliest first.
     pub fn assumed_since(&self, ancestor: &Goal) -> Vec<Term> {
         let is_new = |link: &&Rc<Assumed>| {

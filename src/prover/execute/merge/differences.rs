@@ -1,6 +1,6 @@
 //! What is known after a merge of the values in which the paths differ.
 
-use super::super::Parting;
+use super::super::{Merging, Parting};
 use super::common::Shared;
 use crate::logic::{Binder, Op, Sort, Term, Var};
 use crate::prover::address::Linear;
@@ -17,6 +17,7 @@ struct Column {
 /// Adds the facts that tell the paths apart, and bounds that spare later proofs a case split.
 pub fn describe(
     prover: Prover,
+    merging: Merging,
     parting: &Parting,
     goals: &[&Goal],
     shared: Shared,
@@ -52,7 +53,14 @@ pub fn describe(
     }
     let known: Vec<Known> = goals.iter().map(|goal| Known::new(prover, goal)).collect();
     for column in columns.iter().filter(|column| column.var.sort == Sort::Int) {
-        invariant.facts.extend(bounds(column, &known, &parting.watermark));
+        for bound in bounds(column, &known, &parting.watermark) {
+            let absolute = absolute(&bound, column, parting.fork.goal());
+            let is_enough = absolute.is_some() && merging == Merging::Roughly;
+            invariant.facts.extend(absolute.into_iter().chain((!is_enough).then_some(bound)));
+        }
+    }
+    if merging == Merging::Roughly {
+        return Ok(());
     }
     let assumed: Vec<Vec<Term>> =
         goals.iter().map(|goal| goal.assumed_since(parting.fork.goal())).collect();
@@ -133,6 +141,21 @@ fn bounds(column: &Column, paths: &[Known], watermark: &Var) -> Vec<Term> {
         found.extend(limits.iter().map(|limit| bound(limit, column.var.term())));
     }
     found
+}
+
+/// A bound by an older value as one by a number, so that a long run of merges makes no long chain.
+fn absolute(bound: &Term, column: &Column, before: &Goal) -> Option<Term> {
+    let limit_at = usize::from(bound.arguments()[0] == column.var.term());
+    let limit = Linear::of(&bound.arguments()[limit_at]);
+    let [(older, factor)] = &limit.parts[..] else { return None };
+    let number = before.assumed().find_map(|fact| {
+        let sides = fact.arguments();
+        (fact.is(&Op::Le) && sides[1 - limit_at] == *older).then(|| sides[limit_at].as_int())?
+    });
+    let number = number.filter(|_| *factor == 1.into())? + &limit.constant;
+    let mut sides = bound.arguments().to_vec();
+    sides[limit_at] = Term::int(number);
+    Some(Term::app(Op::Le, sides))
 }
 
 /// All that one path knows beyond the others.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::loops::unused;
 use super::survey::assigned;
-use super::{Executed, Executor, Meeting, Parting, Path};
+use super::{Executed, Executor, Meeting, Merging, Parting, Path};
 use crate::logic::{Claim, Op, Term};
 use crate::prover::entail::{Prover, is_newer};
 use crate::prover::failure::{Problem, Proved, Report, Task};
@@ -26,7 +26,7 @@ impl<'a> Executor<'_, 'a> {
         let item = &self.activation.control.items[point];
         let (meeting, step) = match item.kind {
             ItemKind::Join(step) => (Meeting::Join(point), Some(step)),
-            _ if self.may_merge && paths.len() > 1 && self.survey.is_worth_merging[point] => {
+            _ if paths.len() > 1 && self.should_merge(point, &paths[0]) => {
                 (Meeting::Block(item.block), None)
             }
             _ => return Ok(paths),
@@ -50,12 +50,21 @@ impl<'a> Executor<'_, 'a> {
                 (group.len() > 1).then(|| self.merge(&parting, &group, point))
             {
                 self.findings.has_merged = true;
-                onward.extend(merged);
+                onward.extend(merged.map(|mut path| {
+                    path.notes.is_merged = true;
+                    path
+                }));
             } else {
                 onward.extend(group);
             }
         }
         Ok(onward)
+    }
+
+    fn should_merge(&self, point: Point, path: &Path) -> bool {
+        self.merging != Merging::Never
+            && self.survey.is_boundary[point]
+            && self.survey.is_worth_merging(point, path.notes.is_merged)
     }
 
     /// The live temporaries that every goal has, and those of them whose values do not agree.
@@ -175,7 +184,7 @@ impl<'a> Executor<'_, 'a> {
             &changing,
             shared.conjuncts.clone(),
         )?;
-        differences::describe(self.prover, parting, &goals, shared, &mut invariant)?;
+        differences::describe(self.prover, self.merging, parting, &goals, shared, &mut invariant)?;
         for goal in goals {
             self.prover.entail(goal.arrive(&invariant)?)?;
         }
