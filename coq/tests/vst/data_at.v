@@ -41,7 +41,7 @@ Example one_field (p next : val) :
   field_at Ews entry [StructField _next] next p
   = !! field_compatible entry [StructField _next] p && ptr_at (offset p 8) next.
 Proof.
-  intros pointer. rewrite (field_at_cell _ _ Pointer next) by reflexivity.
+  intros pointer. rewrite (field_at_cell _ _ Pointer next) by (apply JMeq_refl || reflexivity).
   unfold ptr_at. now rewrite (prop_true_andp (is_pointer_or_null next)).
 Qed.
 
@@ -51,7 +51,7 @@ Example integer_array (p : val) (l : list Z) :
   = array (int_at i32) 4 p l.
 Proof.
   rewrite Forall_forall. intros ranges. apply (data_at_array tint). intros q z member.
-  rewrite (int_at_data_at i32 z tint (Vint (Int.repr z))) by reflexivity.
+  rewrite (int_at_data_at i32 z tint (Vint (Int.repr z)) q eq_refl (JMeq_refl _)).
   now apply prop_true_andp, ranges.
 Qed.
 
