@@ -9,6 +9,7 @@ mod logic;
 mod pipeline;
 mod prover;
 mod report;
+mod show;
 mod source;
 mod spelling;
 mod syntax;

@@ -72,6 +72,17 @@ pub enum Command {
         #[arg(value_name = "OUT.v")]
         old: PathBuf,
     },
+    /// Print the program with the assertion that holds after each statement
+    Show {
+        /// The annotated C file
+        file: PathBuf,
+        /// Write a page that also draws the heap and shows the Coq lines
+        #[arg(long, value_name = "OUT")]
+        html: Option<PathBuf>,
+        /// Overwrite OUT even if it is not such a page
+        #[arg(long, requires = "html")]
+        force: bool,
+    },
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page
@@ -105,6 +116,11 @@ pub struct Options {
 }
 
 impl Options {
+    pub fn reading(&self) -> crate::syntax::Options {
+        let (include_paths, defines) = (self.include_paths.clone(), self.defines.clone());
+        crate::syntax::Options { include_paths, defines }
+    }
+
     pub fn jobs(&self) -> usize {
         const MOST: usize = 256;
         let jobs = self.jobs.or_else(|| thread::available_parallelism().ok());

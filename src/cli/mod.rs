@@ -7,6 +7,7 @@ mod generate;
 mod inputs;
 mod output;
 mod prove;
+mod show;
 mod threads;
 mod verify;
 
@@ -57,6 +58,9 @@ fn dispatch(arguments: &Arguments, console: &Console) {
             Err(error) => console.fail(Exit::Trouble, error.into()),
         },
         Some(Command::Diff { file, old }) => generate::diff(file, old, options, console),
+        Some(Command::Show { file, html, force }) => {
+            show::run(file, html.as_deref(), *force, options, console);
+        }
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "wand2coq", &mut script);

@@ -8,7 +8,6 @@ use super::{inputs, output};
 use crate::export::{self, CoqFile};
 use crate::pipeline::{self, Analysis};
 use crate::report::{FileReport, Message, Stage};
-use crate::syntax;
 use crate::verdict::Status;
 
 pub fn check(path: &Path, options: &Options) -> FileReport {
@@ -33,7 +32,7 @@ pub fn prove<T>(
     (report, product)
 }
 
-fn analyse(
+pub fn analyse(
     path: &Path,
     options: &Options,
     report: &mut FileReport,
@@ -46,10 +45,7 @@ fn analyse(
             message
         }]
     })?;
-    let reading = syntax::Options {
-        include_paths: options.include_paths.clone(),
-        defines: options.defines.clone(),
-    };
+    let reading = options.reading();
     let analysis =
         pipeline::analyse(path, &bytes, &reading, &mut inputs::read_header, &mut report.sources)
             .map_err(|errors| errors.into_iter().map(Message::from).collect::<Vec<_>>())?;

@@ -10,7 +10,7 @@ mod sort;
 mod substitute;
 mod term;
 
-pub use display::{Spelling, sort_text, type_text};
+pub use display::{Printed, RESERVED, Spelling, sort_text, type_text};
 pub use equation::*;
 pub use heap_law::*;
 pub use layout::*;

@@ -13,6 +13,7 @@ use std::fmt;
 use super::{Sort, Term};
 use crate::clight::Program;
 use names::Names;
+pub use names::RESERVED;
 use printer::{Level, Printer};
 pub use types::{sort_text, type_text};
 

@@ -6,7 +6,7 @@ use super::Spelling;
 use crate::logic::{Node, Op, Sort, Term, Var};
 
 /// The words that would not be read back as a variable, or that a variable would hide.
-const RESERVED: [&str; 15] = [
+pub const RESERVED: [&str; 15] = [
     "ALL", "EX", "NULL", "None", "Some", "else", "emp", "false", "fun", "if", "match", "sizeof",
     "then", "true", "with",
 ];
