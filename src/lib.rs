@@ -6,6 +6,7 @@ mod coq;
 mod elaborate;
 mod export;
 mod logic;
+mod lsp;
 mod pipeline;
 mod prover;
 mod report;

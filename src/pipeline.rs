@@ -22,10 +22,22 @@ pub fn analyse(
     read: &mut dyn FnMut(&Path) -> Option<Vec<u8>>,
     sources: &mut Sources,
 ) -> Result<Analysis, Vec<Diagnostic>> {
-    let program = elaborate::c::lower_file(path, bytes, options, read, sources)?;
-    let module = elaborate::annotation::elaborate(&program)?;
+    let (program, module) = self::read(path, bytes, options, read, sources)?;
     let outcome = prover::prove(&program, &module);
     Ok(Analysis { program, module, outcome })
+}
+
+/// The passes before the prover.
+pub fn read(
+    path: &Path,
+    bytes: &[u8],
+    options: &syntax::Options,
+    read: &mut dyn FnMut(&Path) -> Option<Vec<u8>>,
+    sources: &mut Sources,
+) -> Result<(Program, Module), Vec<Diagnostic>> {
+    let program = elaborate::c::lower_file(path, bytes, options, read, sources)?;
+    let module = elaborate::annotation::elaborate(&program)?;
+    Ok((program, module))
 }
 
 pub fn export(

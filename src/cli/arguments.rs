@@ -83,6 +83,12 @@ pub enum Command {
         #[arg(long, requires = "html")]
         force: bool,
     },
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Some clients pass this; there is no other transport
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page

@@ -18,6 +18,7 @@ use std::time::Duration;
 use clap::CommandFactory;
 
 use crate::coq::{self, Library, Toolchain};
+use crate::lsp;
 use crate::report::{Exit, Message};
 use arguments::{Arguments, Command, Options};
 use console::{Console, Listing};
@@ -61,6 +62,14 @@ fn dispatch(arguments: &Arguments, console: &Console) {
         Some(Command::Show { file, html, force }) => {
             show::run(file, html.as_deref(), *force, options, console);
         }
+        Some(Command::Lsp { .. }) => match lsp::serve(&options.reading(), inputs::read_header) {
+            Ok(true) => {}
+            // The protocol asks for 1 when the client leaves without a shutdown.
+            Ok(false) => console.raise(Exit::Unproved),
+            Err(error) => {
+                console.fail(Exit::BadInput, Message::error(format!("lost the editor: {error}")));
+            }
+        },
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "wand2coq", &mut script);
