@@ -47,3 +47,13 @@ pub fn export(
 ) -> Result<export::CoqFile, String> {
     export::coq_file(&analysis.program, &analysis.module, sources, &analysis.outcome, options)
 }
+
+/// The file in pieces, with a skeleton for each proof that failed.
+pub fn draft(
+    Analysis { program, module, outcome }: &Analysis,
+    sources: &Sources,
+    options: &export::Options,
+) -> Result<export::draft::Draft, String> {
+    let skeletons = prover::skeleton::skeletons(program, module, sources, outcome);
+    export::draft::draft(program, module, sources, outcome, &skeletons, options)
+}

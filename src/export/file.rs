@@ -1,6 +1,8 @@
 //! A whole Coq file. Each part is made in a scope of its own, so that no edit to one function's
 //! body changes the text of another.
 
+pub mod draft;
+
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
@@ -84,6 +86,21 @@ pub fn assemble(
     options: &Options,
     scripts: Scripts,
 ) -> Result<CoqFile, String> {
+    let parts = parts(program, module, sources, options, scripts)?;
+    let (text, origins) = templates::finish(&templates::render("file", &parts)?);
+    let proved = [&parts.model.holes, &parts.lemmas, &parts.subsumptions, &parts.bodies];
+    let proved = proved.into_iter().flatten().chain(parts.linking.theorems());
+    let theorems = proved.map(|item| item.name.clone()).chain([bundled::THEOREM.into()]).collect();
+    Ok(CoqFile { text, theorems, origins })
+}
+
+fn parts(
+    program: &Program,
+    module: &Module,
+    sources: &Sources,
+    options: &Options,
+    scripts: Scripts,
+) -> Result<Parts, String> {
     let names = Names::new(program, module);
     let scope = &mut Scope::new(program, module, sources, &names);
     let entries = contracts::entries(scope);
@@ -120,11 +137,7 @@ pub fn assemble(
     if let Some(fault) = scope.take_fault() {
         return Err(fault);
     }
-    let (text, origins) = templates::finish(&templates::render("file", &parts)?);
-    let proved = [&parts.model.holes, &parts.lemmas, &parts.subsumptions, &parts.bodies];
-    let proved = proved.into_iter().flatten().chain(parts.linking.theorems());
-    let theorems = proved.map(|item| item.name.clone()).chain([bundled::THEOREM.into()]).collect();
-    Ok(CoqFile { text, theorems, origins })
+    Ok(parts)
 }
 
 /// `import` is the module of clightgen's output, with the identifiers that it is sure to define.

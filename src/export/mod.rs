@@ -11,6 +11,7 @@ mod layers;
 mod linking;
 mod model;
 mod names;
+mod open_goals;
 mod quotation;
 mod scope;
 mod script;
@@ -20,7 +21,7 @@ mod templates;
 mod terms;
 mod vst;
 
-pub use file::{CoqFile, Options};
+pub use file::{CoqFile, Options, draft};
 use file::{Goal, assemble};
 
 use crate::clight::Program;

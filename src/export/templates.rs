@@ -62,7 +62,7 @@ pub fn finish(marked: &str) -> (String, Vec<(usize, Span)>) {
 #[derive(Serialize)]
 pub struct Theorem {
     pub name: String,
-    statement: String,
+    pub statement: String,
     proof: String,
 }
 

@@ -9,6 +9,7 @@ pub mod kernel;
 pub mod lemma;
 mod observe;
 pub mod pure;
+pub mod skeleton;
 mod warnings;
 
 use std::cell::Cell;
@@ -99,6 +100,8 @@ fn status<T>(result: &Result<T, Box<Fault>>) -> Status {
 struct File<'a> {
     contracts: Contracts<'a>,
     theory: Theory<'a>,
+    /// Set for a skeleton.
+    postponing: Option<kernel::Occasion>,
     invariants: warnings::Invariants<'a>,
 }
 
@@ -118,6 +121,7 @@ impl<'a> File<'a> {
             uses_all_lemmas: false,
             lemmas_in_use: 0,
             fuel: &Cell::new(fuel),
+            postponing: &Cell::new(self.postponing),
         })
     }
 

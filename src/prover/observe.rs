@@ -29,7 +29,7 @@ impl<'a> File<'a> {
     pub(super) fn new(program: &'a Program, module: &'a Module) -> File<'a> {
         let contracts = Contracts::new(program, module);
         let invariants = warnings::invariants(&contracts);
-        File { contracts, theory: Theory::new(module), invariants }
+        File { contracts, theory: Theory::new(module), invariants, postponing: None }
     }
 
     /// `contract`, with the warnings in its verdict.

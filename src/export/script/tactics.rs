@@ -107,6 +107,7 @@ impl Printer<'_, '_> {
             Rule::Decide(condition) => Tactic::new("decide_whether").term(self.0.term(condition)),
             Rule::Eliminate(fact) => Tactic::new("case").term(self.proof(fact)),
             Rule::Abbreviate(value) => Tactic::new("name_value").term(self.0.term(value)),
+            Rule::Postpone(goal) => super::super::open_goals::tactic(self.0, goal),
             Rule::Both => Tactic::new("split"),
             Rule::Enter => Tactic::new("start_entailment"),
             Rule::Open(index) => at("open_held", index),

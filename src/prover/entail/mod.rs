@@ -9,6 +9,7 @@ mod conjunct;
 mod cutting;
 mod holder;
 mod known;
+mod postpone;
 mod replay;
 mod search;
 mod shapes;
@@ -27,7 +28,7 @@ pub use theorems::Theorems;
 pub use unstick::{Stuck, Style};
 
 use super::failure::{Problem, Proved, Report};
-use super::kernel::{Goal, spelled_out};
+use super::kernel::{Goal, Occasion, spelled_out};
 use crate::clight::Program;
 use crate::logic::{Binder, LemmaHint, Op, Term, Var};
 use search::Spare;
@@ -44,6 +45,8 @@ pub struct Prover<'p> {
     pub lemmas_in_use: usize,
     /// The steps of search that are left.
     pub fuel: &'p Cell<u64>,
+    /// Set while what fails may be left open.
+    pub postponing: &'p Cell<Option<Occasion>>,
 }
 
 impl Prover<'_> {
@@ -75,7 +78,8 @@ impl Prover<'_> {
     /// Closes a goal that wants some conjuncts.
     pub fn entail(&self, goal: Goal) -> Proved<()> {
         let wanted = goal.wanted().to_vec();
-        for (goal, plan) in self.plans(goal, &[], &wanted, Spare::Nothing)? {
+        let plans = self.plans(goal.clone(), &[], &wanted, Spare::Nothing);
+        for (goal, plan) in plans.or_else(|failure| self.postpone_entailment(&goal, failure))? {
             self.replay(goal, &plan)?;
         }
         Ok(())

@@ -83,6 +83,19 @@ impl Prover<'_> {
         style: Style,
         attempt: Attempt<'_, 'a, T>,
     ) -> Proved<Vec<(Goal<'a>, T)>> {
+        match self.postponing.get() {
+            Some(occasion) => self.persist_postponing(goal, style, attempt, occasion),
+            None => self.insist(goal, style, attempt),
+        }
+    }
+
+    /// `persist`, with no goal left open.
+    pub(super) fn insist<'a, T>(
+        &self,
+        goal: Goal<'a>,
+        style: Style,
+        attempt: Attempt<'_, 'a, T>,
+    ) -> Proved<Vec<(Goal<'a>, T)>> {
         let pursuit = Pursuit { prover: *self, attempt, style, outside: None, reserved: None };
         pursuit.pursue(goal, BUDGET).map_err(|defeat| defeat.failure)
     }

@@ -6,6 +6,7 @@ mod annotation;
 mod infer;
 mod loops;
 mod merge;
+mod postpone;
 mod statement;
 mod survey;
 pub mod trace;
@@ -133,6 +134,8 @@ pub struct Executor<'p, 'a> {
     survey: Survey,
     merging: Merging,
     findings: &'p mut Findings,
+    /// For a skeleton: how many steps have failed.
+    second_tries: Option<usize>,
 }
 
 /// Closes the goal that stands at the start of a body.
@@ -146,7 +149,8 @@ pub fn execute<'a>(
     let blame = first.fault(Task::Statement);
     let activation = start.machine().map_err(|misuse| blame(misuse.into()))?.activation.clone();
     let survey = Survey::new(&activation.control);
-    let mut executor = Executor { prover, activation, survey, merging, findings };
+    let second_tries = prover.postponing.take().map(|_| 0);
+    let mut executor = Executor { prover, activation, survey, merging, findings, second_tries };
     let paths = first.each(executor.begin(start).map_err(&blame)?);
     executor.run_traced(paths)
 }
@@ -171,13 +175,15 @@ impl<'a> Executor<'_, 'a> {
                 waiting.entry(point).or_default().push(path);
             }
             let Some((point, paths)) = waiting.pop_last() else { return Ok(()) };
-            let paths = self.meet(point, paths)?;
+            let paths = self.or_postponing(point, paths, |this, paths| this.meet(point, paths))?;
             if let Some(surplus) = paths.get(MAX_PATHS) {
                 let report = super::failure::Report::new(Problem::GaveUp, &surplus.goal);
                 return Err(surplus.fault(Task::Statement)(report));
             }
             for path in paths {
-                arrivals.extend(self.step_traced(point, path)?);
+                let step =
+                    |this: &mut Self, mut one: Vec<_>| this.step_traced(point, one.remove(0));
+                arrivals.extend(self.or_postponing(point, vec![path], step)?);
             }
         }
     }

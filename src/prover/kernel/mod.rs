@@ -12,6 +12,8 @@ mod evaluate;
 mod flow;
 mod held;
 mod machine;
+mod position;
+mod postpone;
 mod rule;
 mod wanted;
 
@@ -24,6 +26,8 @@ pub use control::*;
 pub use evaluate::*;
 pub use flow::*;
 pub use machine::*;
+pub use position::*;
+pub use postpone::*;
 pub use rule::*;
 
 use super::pure::Facts;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Bridge, Callee, Invariant};
+use super::{Bridge, Callee, Invariant, OpenGoal};
 use crate::clight::IntType;
 use crate::logic::{Layout, Term};
 use crate::prover::pure::FactProof;
@@ -43,6 +43,8 @@ pub enum Evidence {
 pub enum Rule {
     /// Nothing happens. The span is that of the source which the following steps are for.
     Note(Option<Span>),
+    /// Cites a goal that is left open. Only a skeleton has this rule.
+    Postpone(Box<OpenGoal>),
 
     // Facts.
     Have(FactProof),
@@ -158,6 +160,7 @@ impl Rule {
         };
         match self {
             Have(proof) | Conclude(proof) | Absurd(proof) => proof.premises().to_vec(),
+            Postpone(goal) => goal.premises.clone(),
             Eliminate(fact) | Rename(_, fact) => vec![fact.clone()],
             Unfold(_, bridge, equations) | Fold(bridge, equations) => {
                 [bridge.premises(), equations.clone()].concat()
