@@ -8,6 +8,7 @@ mod export;
 mod logic;
 mod lsp;
 mod pipeline;
+mod project;
 mod prover;
 mod report;
 mod show;

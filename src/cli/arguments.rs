@@ -41,6 +41,9 @@ pub struct Arguments {
     /// Overwrite the output even if it was not generated, or has been edited since
     #[arg(long)]
     pub force: bool,
+    /// Write the proofs that fail as far as they get, with each open goal admitted
+    #[arg(long)]
+    pub skeleton: bool,
     #[command(flatten)]
     pub options: Options,
 }
@@ -89,6 +92,8 @@ pub enum Command {
         #[arg(long, hide = true)]
         stdio: bool,
     },
+    #[command(flatten)]
+    Project(super::project::Command),
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page
@@ -138,9 +143,10 @@ impl Arguments {
     /// Parses the process's arguments, with the checks that span several of them.
     pub fn read() -> Result<Arguments, clap::Error> {
         let arguments = Arguments::try_parse()?;
-        let Arguments { command, file, output, force, options } = &arguments;
-        let conflict = if command.is_some() && (file.is_some() || output.is_some() || *force) {
-            "FILE, --output and --force do not go before a command"
+        let Arguments { command, file, output, force, skeleton, options } = &arguments;
+        let writes = file.is_some() || output.is_some() || *force || *skeleton;
+        let conflict = if command.is_some() && writes {
+            "FILE, --output, --force and --skeleton do not go before a command"
         } else if options.clight.is_some() && options.target != Target::Vst {
             "--clight needs --target vst"
         } else {

@@ -14,7 +14,8 @@ pub fn destination(arguments: &Arguments) -> Option<&Path> {
 
 pub fn write(arguments: &Arguments, console: &Console) {
     let input = arguments.file.as_deref().expect("clap asks for FILE when no command is given");
-    let (mut report, text) = coq_text(input, &arguments.options);
+    let make = if arguments.skeleton { super::project::skeleton } else { coq_text };
+    let (mut report, text) = make(input, &arguments.options);
     match (text, destination(arguments)) {
         (None, _) => {}
         (Some(text), None) => console.print(text.as_bytes()),

@@ -6,6 +6,7 @@ mod console;
 mod generate;
 mod inputs;
 mod output;
+mod project;
 mod prove;
 mod show;
 mod threads;
@@ -30,6 +31,7 @@ pub fn run() -> ExitCode {
     let listing = match &arguments.command {
         Some(Command::Check { .. }) => Listing::Check,
         Some(Command::Verify { .. }) => Listing::Verify,
+        Some(Command::Project(command)) => command.listing(),
         None if generate::destination(&arguments).is_some() => Listing::Remarks,
         _ => Listing::BesideOutput,
     };
@@ -70,6 +72,7 @@ fn dispatch(arguments: &Arguments, console: &Console) {
                 console.fail(Exit::BadInput, Message::error(format!("lost the editor: {error}")));
             }
         },
+        Some(Command::Project(command)) => command.run(options, console),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "wand2coq", &mut script);

@@ -21,7 +21,7 @@ pub fn prove<T>(
     then: impl FnOnce(&Analysis, &mut FileReport) -> Option<T>,
 ) -> (FileReport, Option<T>) {
     let mut report = FileReport::new(path.display().to_string());
-    let mut analysis = match analyse(path, options, &mut report) {
+    let mut analysis = match analyse(path, options, &mut inputs::read_header, &mut report) {
         Ok(analysis) => analysis,
         Err(messages) => return (FileReport { messages, ..report }, None),
     };
@@ -35,6 +35,7 @@ pub fn prove<T>(
 pub fn analyse(
     path: &Path,
     options: &Options,
+    read_header: &mut dyn FnMut(&Path) -> Option<Vec<u8>>,
     report: &mut FileReport,
 ) -> Result<Analysis, Vec<Message>> {
     let bytes = inputs::read(path).map_err(|reason| {
@@ -46,9 +47,8 @@ pub fn analyse(
         }]
     })?;
     let reading = options.reading();
-    let analysis =
-        pipeline::analyse(path, &bytes, &reading, &mut inputs::read_header, &mut report.sources)
-            .map_err(|errors| errors.into_iter().map(Message::from).collect::<Vec<_>>())?;
+    let analysis = pipeline::analyse(path, &bytes, &reading, read_header, &mut report.sources)
+        .map_err(|errors| errors.into_iter().map(Message::from).collect::<Vec<_>>())?;
     if options.clight.is_some() && !analysis.program.departures.is_empty() {
         let advice = "clightgen gives another tree here: rewrite this, or do without --clight";
         let departures = analysis.program.departures.into_iter();

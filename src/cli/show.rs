@@ -14,7 +14,7 @@ use crate::verdict::Status;
 /// A file whose proof fails is shown as far as the proof goes.
 pub fn run(input: &Path, html: Option<&Path>, force: bool, options: &Options, console: &Console) {
     let mut report = FileReport::new(input.display().to_string());
-    let analysis = match prove::analyse(input, options, &mut report) {
+    let analysis = match prove::analyse(input, options, &mut inputs::read_header, &mut report) {
         Ok(analysis) => analysis,
         Err(messages) => return console.report(&FileReport { messages, ..report }),
     };

@@ -35,6 +35,11 @@ impl<'a> Verifier<'a> {
     }
 
     pub fn verify(&self, path: &Path) -> FileReport {
+        if let Some(report) =
+            super::project::verify(path, self.options, || self.library(), self.recheck)
+        {
+            return report;
+        }
         let (mut report, exported) = prove::prove(path, self.options, |analysis, report| {
             Some((prove::export(analysis, self.options, report)?, own_proofs(&analysis.module)))
         });

@@ -15,5 +15,5 @@ pub use cache::{digest, write_atomically};
 pub use error::Error;
 pub use interrupt::clean_up_on_signals;
 pub use library::Library;
-pub use recheck::{Finding, Proof, Rechecked, module_name, recheck};
+pub use recheck::{Finding, Proof, Rechecked, module_name, recheck, tree};
 pub use toolchain::Toolchain;

@@ -1,5 +1,7 @@
 //! Having Coq compile a generated file, and auditing its theorems.
 
+pub mod tree;
+
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -13,7 +13,7 @@ use crate::target::Target;
 
 /// A Coq that has what a target needs.
 pub struct Toolchain {
-    coqc: PathBuf,
+    pub(super) coqc: PathBuf,
     limit: Duration,
     pub(super) target: Target,
     pub(super) version: String,

@@ -16,7 +16,9 @@ mod diff;
 mod linking;
 mod output;
 mod own_proofs;
+mod project;
 mod reports;
+mod skeleton;
 mod support;
 mod toolchain;
 
@@ -32,7 +34,9 @@ fn main() -> ExitCode {
         linking::trials(),
         output::trials(),
         own_proofs::trials(),
+        project::trials(),
         reports::trials(),
+        skeleton::trials(),
         toolchain::trials(),
     ];
     let trials = groups.into_iter().flatten().collect();

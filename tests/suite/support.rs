@@ -98,6 +98,12 @@ pub fn clightgen() -> OsString {
     env::var_os("CLIGHTGEN").unwrap_or_else(|| "clightgen".into())
 }
 
+pub fn path_with_wand2coq() -> OsString {
+    let folder = Path::new(env!("CARGO_BIN_EXE_wand2coq")).parent().unwrap().to_owned();
+    let others = env::var_os("PATH").unwrap_or_default();
+    env::join_paths([folder].into_iter().chain(env::split_paths(&others))).unwrap()
+}
+
 pub fn coqc_path() -> PathBuf {
     let folders = env::var_os("COQBIN").or_else(|| env::var_os("PATH")).unwrap_or_default();
     let mut candidates = env::split_paths(&folders).map(|folder| folder.join("coqc"));
