@@ -21,6 +21,7 @@ mod reports;
 mod skeleton;
 mod support;
 mod toolchain;
+mod tutorial;
 
 use std::process::ExitCode;
 
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
         reports::trials(),
         skeleton::trials(),
         toolchain::trials(),
+        tutorial::trials(),
     ];
     let trials = groups.into_iter().flatten().collect();
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit_code()

@@ -95,6 +95,8 @@ fn studies<'f>(
 /// What fails is left for the audit to report, so that `make` first compiles all that it can.
 pub fn rules(paths: &[PathBuf], options: &Options, console: &Console) -> Outcome {
     let sources = inputs::find(paths, |message| console.fail(Exit::BadInput, message));
+    let sources: Vec<PathBuf> =
+        sources.iter().map(|path| path.strip_prefix(".").unwrap_or(path).to_owned()).collect();
     let folder = Folder::current()?;
     if is_up_to_date(&sources, &folder) {
         return Ok(());
