@@ -28,9 +28,7 @@ const VST: &str = "VST.floyd.proofauto";
 impl Toolchain {
     /// `limit` holds for each run of a Coq program.
     pub fn find(target: Target, limit: Duration) -> Result<Toolchain, Error> {
-        let coqc = find_coqc()?;
-        let mut toolchain =
-            Toolchain { coqc, limit, target, version: String::new(), identity: String::new() };
+        let mut toolchain = Toolchain::unprobed(target, limit)?;
         let scratch = Scratch::new()?;
         let banner = toolchain.banner(&scratch)?;
         let after_label = banner.split_whitespace().skip_while(|word| *word != "version").nth(1);
@@ -42,6 +40,12 @@ impl Toolchain {
         let compiled = toolchain.compiled_module(&scratch, module)?.ok_or(missing)?;
         toolchain.identity = digest([banner.as_bytes(), &compiled]);
         Ok(toolchain)
+    }
+
+    /// Enough to run `coqc`, but not to choose a library.
+    pub(super) fn unprobed(target: Target, limit: Duration) -> Result<Toolchain, Error> {
+        let (version, identity) = Default::default();
+        Ok(Toolchain { coqc: find_coqc()?, limit, target, version, identity })
     }
 
     fn banner(&self, scratch: &Scratch) -> Result<String, Error> {

@@ -25,6 +25,7 @@ pub fn trials() -> Vec<Trial> {
         changed_and_vanished_goals_are_reported,
         the_audit_names_the_lemma,
         a_lemma_is_proved_by_hand,
+        make_locates_what_coq_refuses,
     ];
     for (target, needs) in TARGETS {
         let name = |test| format!("project::{test}::{target}");
@@ -85,7 +86,9 @@ fn make_is_exact(target: &str) {
 
     edit(&sandbox, "example.wand", "void swap(", "/* A comment. */\n\nvoid  swap(");
     assert!(stdout(&make(&sandbox, &[]).success()).contains("Nothing to be done"));
-    edit(&sandbox, "example.wand", "*a = *b;", "int second = *b; *a = second;");
+    edit(&sandbox, "example.wand", "*a = *b;", "int second = *b; *a = second");
+    assert_says(&make(&sandbox, &[]).failure(), "example.wand:");
+    edit(&sandbox, "example.wand", "= second", "= second;");
     assert_eq!(compiled(&make(&sandbox, &[]).success()), ["Main", "body_swap"]);
 }
 
@@ -205,4 +208,17 @@ fn a_lemma_is_proved_by_hand() {
     assert_eq!(sandbox.names_in("proofs/hard"), ["squares.v"]);
     edit(&sandbox, "proofs/hard/squares.v", "Admitted.", PROOF);
     assert!(stdout(&make(&sandbox, &[]).success()).contains("3 proved, 0 failed"));
+}
+
+fn make_locates_what_coq_refuses() {
+    let source = "\n//@ lemma wrong(n: Z): n < n by coq { reflexivity. };\n";
+    let sandbox = project("a.wand", source, "bundled");
+    let rejected = make(&sandbox, &[]).failure();
+    assert_says(&rejected, "a.wand:2:");
+    assert_says(&rejected, "see build/generated/a/Lemmas.v, at line");
+
+    edit(&sandbox, "a.wand", "reflexivity.", "do 1000000 do 1000000 idtac.");
+    let slow = make(&sandbox, &["OPTIONS=--timeout 3"]).failure();
+    assert_says(&slow, "3 s");
+    assert_says(&slow, "a.wand:2:");
 }

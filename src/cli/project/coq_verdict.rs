@@ -1,5 +1,7 @@
 //! Saying what Coq made of a file's modules, and whose fault a refusal is.
 
+use std::path::PathBuf;
+
 use super::study::{OwnFile, Study, status_of};
 use crate::coq::tree::Checked;
 use crate::coq::{self, Finding};
@@ -22,15 +24,26 @@ impl Study<'_> {
             Ok(Checked::Refused { finding: Finding::Unsound(blamed), .. }) => {
                 self.unsound(&items, &blamed);
             }
-            Ok(Checked::Refused { file, finding: Finding::Rejected { line, output } }) => {
-                self.rejected(&items, &file.unwrap_or_default(), line.unwrap_or(1), output);
+            Ok(Checked::Refused { file, finding: Finding::Rejected { line, output }, kept }) => {
+                let (file, line) = (file.unwrap_or_default(), line.unwrap_or(1));
+                let place = self.place(&file, line, kept);
+                self.rejected(&items, &file, line, output, place);
             }
-            Ok(Checked::Refused { file, finding: Finding::TimedOut { line, error } }) => {
-                let span = Some(self.locate(&file.unwrap_or_default(), line).0);
-                self.report.stop(Stage::Unchecked, Message { span, ..error.into() });
+            Ok(Checked::Refused { file, finding: Finding::TimedOut { line, error }, kept }) => {
+                let file = file.unwrap_or_default();
+                let span = Some(self.locate(&file, line).0);
+                let notes = Vec::from_iter(self.place(&file, line, kept));
+                self.report.stop(Stage::Unchecked, Message { span, notes, ..error.into() });
             }
             Err(error) => self.report.stop(Stage::Unchecked, error.into()),
         }
+    }
+
+    /// Where to find a line of a module, unless that is the user's and the report shows it anyway.
+    fn place(&self, file: &str, line: usize, kept: Option<PathBuf>) -> Option<String> {
+        let path =
+            kept.map_or(self.folder.shown(file), |root| root.join(file).display().to_string());
+        (!self.folder.own.contains_key(file)).then(|| format!("see {path}, at line {line}"))
     }
 
     /// The source of a line of a module, and the lemma that it is in.
@@ -65,11 +78,19 @@ impl Study<'_> {
         Some(own.span(&own.find(goal)?.line))
     }
 
-    fn rejected(&mut self, items: &[Item], file: &str, line: usize, output: String) {
+    fn rejected(
+        &mut self,
+        items: &[Item],
+        file: &str,
+        line: usize,
+        output: String,
+        place: Option<String>,
+    ) {
         let (span, lemma) = self.locate(file, line);
         let subject =
             lemma.as_ref().map_or(file.to_owned(), |name| format!("the proof of `{name}`"));
-        let failure = Diagnostic::new(span, format!("Coq rejected {subject}")).note(&output);
+        let mut failure = Diagnostic::new(span, format!("Coq rejected {subject}")).note(&output);
+        failure.notes.extend(place);
         if self.folder.own.contains_key(file) {
             let item = items.iter().find(|item| self.unit.own_file(&item.stem()) == file);
             return self.fail(item, failure);
@@ -87,8 +108,7 @@ impl Study<'_> {
             }
         }
         let help = "unless your own Coq declares something global, the fault is wand2coq's";
-        let failure = failure.note(format!("`make` keeps {file}; see its line {line}")).help(help);
-        self.report.stop(Stage::Rejected, failure.into());
+        self.report.stop(Stage::Rejected, failure.help(help).into());
     }
 
     /// Theorems that use an unsound lemma of the user's are unsound too, and need no message.

@@ -1,8 +1,9 @@
-//! The two commands that a project's Makefile runs.
+//! The commands that a project's Makefile runs.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::os::unix::fs::{MetadataExt, symlink};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 use std::{env, fs};
 
 use rayon::prelude::*;
@@ -14,8 +15,8 @@ use super::study::Study;
 use crate::cli::arguments::Options;
 use crate::cli::console::Console;
 use crate::cli::{inputs, library};
-use crate::coq::tree::Tree;
-use crate::coq::{Library, digest, write_atomically};
+use crate::coq::tree::{self, Checked, Tree};
+use crate::coq::{Finding, Library, digest, write_atomically};
 use crate::project::rules::{self, LIBRARY_STAMP, Target};
 use crate::project::{GENERATED, LIBRARY, PROOFS, RULES};
 use crate::report::{Exit, Message, Severity, Stage};
@@ -62,14 +63,16 @@ fn link_library(library: &Library) -> Outcome {
     Ok(())
 }
 
-/// Removes the modules of what is gone, so that no proof can go on using one.
-fn sweep(current: &[String]) -> Outcome {
+/// Removes the modules of what is gone, so that no proof can go on using one. The `spared` folders
+/// are of files that cannot be read just now, lest a typo cost all that was compiled.
+fn sweep(current: &[String], spared: &[PathBuf]) -> Outcome {
     let stems: BTreeSet<PathBuf> =
         current.iter().map(|f| Path::new(f).with_extension("")).collect();
     for entry in WalkDir::new(GENERATED).into_iter().flatten() {
         let (path, extension) = (entry.path(), entry.path().extension().unwrap_or_default());
         let is_module = ["v", "vo", "vok", "vos", "glob"].iter().any(|known| extension == *known);
-        if is_module && !stems.contains(&path.with_extension("")) {
+        let is_spared = spared.iter().any(|folder| path.parent() == Some(folder));
+        if is_module && !is_spared && !stems.contains(&path.with_extension("")) {
             fs::remove_file(path).map_err(unwritable(path))?;
         }
     }
@@ -113,7 +116,11 @@ pub fn rules(paths: &[PathBuf], options: &Options, console: &Console) -> Outcome
     }
     link_library(&library)?;
     let (mut watched, mut generated, mut targets) = (sources.clone(), vec![], vec![]);
+    let mut spared = vec![];
     for mut study in studies(&folder, &sources, options)? {
+        if study.modules.is_empty() {
+            spared.push(Path::new(GENERATED).join(&study.unit.path));
+        }
         study.modules.iter().try_for_each(|(file, coq)| update(file, &coq.text))?;
         let mut files: Vec<String> = study.modules.iter().map(|(file, _)| file.clone()).collect();
         generated.extend(files.clone());
@@ -124,10 +131,10 @@ pub fn rules(paths: &[PathBuf], options: &Options, console: &Console) -> Outcome
         watched.extend(study.headers);
         targets.push(Target { unit: study.unit, source, files, may_pass });
     }
-    sweep(&generated)?;
+    sweep(&generated, &spared)?;
     let tree = Tree { library: &library, root: &folder.root };
     let imports = tree.imports(targets.iter().flat_map(|target| target.files.clone()).collect());
-    update(RULES, &rules::rules(&library.coqc().to_string_lossy(), &targets, &imports))?;
+    update(RULES, &rules::rules(&targets, &imports))?;
 
     watched.extend(generated.into_iter().map(PathBuf::from));
     watched.extend([RULES, LIBRARY, LIBRARY_STAMP].map(PathBuf::from));
@@ -137,10 +144,45 @@ pub fn rules(paths: &[PathBuf], options: &Options, console: &Console) -> Outcome
     update(RECORD, &serde_json::to_string(&record).unwrap_or_default())
 }
 
+/// Without the warnings, which `rules` has given.
+fn study_again<'f>(folder: &'f Folder, path: &Path, options: &Options) -> Outcome<Study<'f>> {
+    let mut study = Study::new(folder, folder.unit(path)?, path, options);
+    study.report.messages.retain(|message| message.severity == Severity::Error);
+    Ok(study)
+}
+
+/// Runs `coqc` under the time limit. Only a failure costs a new look at the `source`.
+pub fn compile(
+    module: &str,
+    source: Option<&Path>,
+    options: &Options,
+    console: &Console,
+) -> Outcome {
+    let limit = Duration::from_secs(options.timeout.into());
+    match (tree::compile_in_project(Path::new("."), module, options.target, limit), source) {
+        (Ok(Ok(said)), _) if module.starts_with(PROOFS) => console.print(said.as_bytes()),
+        (Ok(Ok(_)), _) => {}
+        (Ok(Err(finding)), Some(source)) => {
+            let folder = Folder::current()?;
+            let mut study = study_again(&folder, source, options)?;
+            study.hear_coq(Ok(Checked::Refused { file: Some(module.into()), finding, kept: None }));
+            console.report(&study.report);
+        }
+        (Ok(Err(Finding::Rejected { line, output })), None) => {
+            let text = format!("Coq rejected {module}, at line {}", line.unwrap_or(1));
+            console.fail(Exit::Unproved, Message { notes: vec![output], ..Message::error(text) });
+        }
+        (Ok(Err(Finding::TimedOut { error, .. })), None) | (Err(error), _) => {
+            console.fail(Exit::Trouble, error.into());
+        }
+        (Ok(Err(Finding::Unsound(_))), None) => unreachable!("compiling audits nothing"),
+    }
+    Ok(())
+}
+
 pub fn audit(path: &Path, options: &Options, console: &Console) -> Outcome {
     let folder = Folder::current()?;
-    let mut study = Study::new(&folder, folder.unit(path)?, path, options);
-    study.report.messages.retain(|message| message.severity == Severity::Error);
+    let mut study = study_again(&folder, path, options)?;
     if study.report.stage == Stage::Proved {
         let modified = |file: &str| fs::metadata(file).and_then(|found| found.modified()).ok();
         let is_compiled = |file: &str, text: &str| {

@@ -39,6 +39,9 @@ pub enum Command {
         #[arg(required = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
     },
+    /// For those rules: compile one module, which may belong to an annotated file
+    #[command(hide = true)]
+    MakeCompile { module: String, source: Option<PathBuf> },
     /// For those rules: audit what they have just compiled
     #[command(hide = true)]
     MakeAudit { file: PathBuf },
@@ -59,6 +62,9 @@ impl Command {
             Command::Init { dir } => init::init(dir, options.target, console),
             Command::Goals { file } => goals::goals(file, options, console),
             Command::MakeRules { paths } => make::rules(paths, options, console),
+            Command::MakeCompile { module, source } => {
+                make::compile(module, source.as_deref(), options, console)
+            }
             Command::MakeAudit { file } => make::audit(file, options, console),
         };
         if let Err(message) = outcome {
