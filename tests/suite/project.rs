@@ -31,6 +31,8 @@ pub fn trials() -> Vec<Trial> {
         let name = |test| format!("project::{test}::{target}");
         trials.push(trial(name("make_is_exact"), needs, move || make_is_exact(target)));
         trials.push(trial(name("a_goal_is_proved_by_hand"), needs, move || by_hand(target)));
+        let test = move || entailment_and_path(target);
+        trials.push(trial(name("an_entailment_and_a_path_are_proved_by_hand"), needs, test));
     }
     trials
 }
@@ -151,6 +153,25 @@ fn by_hand(target: &str) {
     make(&sandbox, &["clean"]).success();
     assert_eq!(sandbox.names_in("proofs/hard"), ["body_square.v"]);
     assert_eq!(sandbox.read(OWN_FILE), proved);
+}
+
+/// No one case of the postcondition always holds, so a goal about a guessed case would be false.
+fn entailment_and_path(target: &str) {
+    let source = "//@ requires 0 <= n <= 1000 && p |-> _; ensures p |-> 0 || p |-> 1;\n\
+                  void f(int n, int *p, int *q)\n{\n\
+                  if (n * n % 4 == 3) *q = 0;\n*p = n * n % 4;\n}\n";
+    let sandbox = project("a.wand", source, target);
+    let listed = sandbox.run(&["goals", "--format", "json", "--target", target, "a.wand"]).code(1);
+    assert_says(&listed, "\"status\": \"failed\"");
+    let file = "proofs/a/body_f.v";
+    let fact = "Lemma quarter (n : Z) : Z.rem (n * n) 4 = 0 \\/ Z.rem (n * n) 4 = 1.\n\
+                Proof. pose proof (Z.square_nonneg n).";
+    edit(&sandbox, file, "Lemma f_rest", &format!("{fact} {PROOF}\nLemma f_rest"));
+    let path = "intros. exfalso. pose proof (quarter n). lia.\nQed.";
+    edit(&sandbox, file, "(* *q = 0; *)\nAdmitted.", path);
+    let cases = "intros. destruct (quarter n) as [-> | ->]; [apply or_first | apply or_second].";
+    edit(&sandbox, file, "Admitted.", &format!("{cases}\nQed."));
+    sandbox.run(&["verify", "--target", target, "a.wand"]).success();
 }
 
 fn changed_and_vanished_goals_are_reported() {

@@ -60,6 +60,5 @@ impl Study<'_> {
     pub fn keep_only_warnings(&mut self) {
         self.report.messages.retain(|message| message.severity == Severity::Warning);
         self.report.verdicts.clear();
-        self.report.stage = crate::report::Stage::Proved;
     }
 }

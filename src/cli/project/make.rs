@@ -127,6 +127,7 @@ pub fn rules(paths: &[PathBuf], options: &Options, console: &Console) -> Outcome
         files.extend(study.own.keys().map(|stem| study.unit.own_file(stem)));
         let (source, may_pass) = (study.report.path.clone(), study.report.stage == Stage::Proved);
         study.keep_only_warnings();
+        study.report.stage = Stage::Proved;
         console.report(&study.report);
         watched.extend(study.headers);
         targets.push(Target { unit: study.unit, source, files, may_pass });

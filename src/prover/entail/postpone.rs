@@ -46,6 +46,14 @@ impl Impasse {
     }
 }
 
+/// A fact about a guess could be false though the contract holds, so it must not become a goal.
+fn without_guess(mut stuck: Stuck) -> Stuck {
+    if stuck.follows_guess && matches!(stuck.problem, Problem::Fact(_)) {
+        stuck.problem = Problem::GaveUp;
+    }
+    stuck
+}
+
 type Attempt<'t, 'a, T> = &'t dyn Fn(&Goal<'a>) -> Result<T, Stuck>;
 
 impl Prover<'_> {
@@ -77,7 +85,10 @@ impl Prover<'_> {
             let cases = loop {
                 let attempt_or_stop = |goal: &Goal<'a>| {
                     let stop = impasses.iter().find_map(|at| Some((at.fact_at(goal)?, at.purpose)));
-                    stop.map_or_else(|| attempt(goal).map(Ok), |stop| Ok(Err(stop)))
+                    stop.map_or_else(
+                        || attempt(goal).map(Ok).map_err(without_guess),
+                        |stop| Ok(Err(stop)),
+                    )
                 };
                 self.fuel.set(fuel);
                 let failure = match self.insist(goal.clone(), style, &attempt_or_stop) {

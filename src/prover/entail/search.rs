@@ -55,6 +55,8 @@ pub(super) struct State {
     hard: Vec<Term>,
     pub moves: Vec<(WantId, Move)>,
     wants_made: usize,
+    /// A witness or a case was chosen that nothing forced.
+    has_guessed: bool,
 }
 
 impl State {
@@ -157,6 +159,7 @@ impl<'s> Search<'s, '_, '_> {
             matches!((&problem, &self.stuck.problem), (Problem::Missing(_), Problem::Missing(_)));
         if progress > self.progress || (progress == self.progress && is_whole) {
             (self.stuck.problem, self.progress) = (problem, progress);
+            self.stuck.follows_guess = state.has_guessed;
         }
         None
     }
@@ -256,6 +259,7 @@ impl<'s> Search<'s, '_, '_> {
             let unproved = self.known.prove(&fact, Effort::Full).err().unwrap_or(unproved);
             return self.fail(state, Problem::Fact(unproved)).is_some();
         }
+        state.has_guessed |= is_guess;
         state.hard.push(fact);
         true
     }
@@ -295,7 +299,8 @@ impl<'s> Search<'s, '_, '_> {
             arbitrary.bind(unknown, any_value(self.known.facts.theory().module(), &unknown.sort));
         }
         guesses.push(arbitrary);
-        guesses.into_iter().find_map(|bindings| self.solve(State { bindings, ..state.clone() }))
+        let guessed = |bindings| State { bindings, has_guessed: true, ..state.clone() };
+        guesses.into_iter().find_map(|bindings| self.solve(guessed(bindings)))
     }
 
     /// Comes back to a conjunct once some of the unknowns have been guessed.
