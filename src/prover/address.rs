@@ -98,7 +98,7 @@ impl Linear {
     }
 
     pub fn term(&self) -> Term {
-        let constant = (!self.constant.is_zero()).then(|| (None, &self.constant));
+        let constant = (!self.constant.is_zero()).then_some((None, &self.constant));
         let mut summands: Vec<(Option<&Term>, &BigInt)> =
             self.parts.iter().map(|(part, factor)| (Some(part), factor)).chain(constant).collect();
         summands.sort_by_key(|(_, factor)| factor.is_negative());

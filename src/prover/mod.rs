@@ -20,7 +20,7 @@ use rayon::prelude::*;
 use crate::clight::{Body, Implementation, Program};
 use crate::logic::{Contract, LemmaHint, Module, Term, Var};
 use crate::verdict::{ItemKind, Status, Verdict};
-use entail::{Prover, Theorems};
+use entail::{Fuel, Prover, Theorems};
 pub use execute::trace::{Action, Move, State, Trace};
 use execute::{Findings, Merging};
 use failure::{Failure, Fault, Problem, Proved, Task};
@@ -120,7 +120,7 @@ impl<'a> File<'a> {
             hints,
             uses_all_lemmas: false,
             lemmas_in_use: 0,
-            fuel: &Cell::new(fuel),
+            fuel: &Fuel::new(fuel, facts),
             postponing: &Cell::new(self.postponing),
         })
     }

@@ -39,7 +39,9 @@ fn prune(derivation: &Derivation) -> (Step<'_>, FxHashSet<Term>) {
     }
     let (mut steps, mut all) = (vec![], FxHashSet::default());
     for (step, mut used) in premises {
-        facts(step.introduced).for_each(|fact| drop(used.remove(fact)));
+        for fact in facts(step.introduced) {
+            used.remove(fact);
+        }
         if used.len() > all.len() {
             std::mem::swap(&mut used, &mut all);
         }

@@ -7,6 +7,7 @@
 mod arrays;
 mod conjunct;
 mod cutting;
+mod fuel;
 mod holder;
 mod known;
 mod postpone;
@@ -20,6 +21,7 @@ mod unstick;
 
 use std::cell::Cell;
 
+pub use fuel::Fuel;
 pub use holder::{Need, Request, index_in};
 pub use known::{Known, Proofs};
 pub use replay::Plan;
@@ -43,8 +45,7 @@ pub struct Prover<'p> {
     pub uses_all_lemmas: bool,
     /// How many lemmas are in use around the wand that is being tried.
     pub lemmas_in_use: usize,
-    /// The steps of search that are left.
-    pub fuel: &'p Cell<u64>,
+    pub fuel: &'p Fuel,
     /// Set while what fails may be left open.
     pub postponing: &'p Cell<Option<Occasion>>,
 }

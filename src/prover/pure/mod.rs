@@ -23,10 +23,12 @@ mod witness;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigInt;
 
 use crate::logic::{LemmaHint, Op, Sort, Term};
+pub use budget::Budget;
 use persistent::Map;
 pub use proof::{Argument, Case, FactProof, Rule, Split, Step};
 use search::{Branch, Reach};
@@ -52,7 +54,7 @@ pub struct Unproved {
     /// The first conjunct that failed.
     pub goal: Term,
     /// Values under which the facts hold and the goal does not.
-    pub counterexample: Option<Vec<(Term, BigInt)>>,
+    pub counterexample: Option<Arc<Vec<(Term, BigInt)>>>,
     /// Whether the search ran into one of its bounds.
     pub gave_up: bool,
 }
@@ -106,6 +108,11 @@ impl<'a> Facts<'a> {
 
     pub fn theory(&self) -> &'a Theory<'a> {
         self.known.state.theory
+    }
+
+    /// Shared by all the facts that grew from one `new`.
+    pub fn budget(&self) -> &Budget {
+        &self.known.state.budget
     }
 
     pub fn visible_lemmas(&self) -> usize {
@@ -194,7 +201,7 @@ impl<'a> Facts<'a> {
                 Unproved {
                     goal: goal.clone(),
                     gave_up: gave_up && counterexample.is_none(),
-                    counterexample,
+                    counterexample: counterexample.map(Arc::new),
                 }
             },
         )

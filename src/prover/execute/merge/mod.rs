@@ -20,6 +20,9 @@ mod differences;
 
 use common::{Shared, shared_heap};
 
+/// The live temporaries that every path has, and those of them whose values do not agree.
+type Temporaries = (Vec<(Name, Term)>, FxHashSet<Name>);
+
 impl<'a> Executor<'_, 'a> {
     /// The paths that go on from `point`.
     pub(super) fn meet(&mut self, point: Point, paths: Vec<Path<'a>>) -> Executed<Vec<Path<'a>>> {
@@ -67,13 +70,12 @@ impl<'a> Executor<'_, 'a> {
             && self.survey.is_worth_merging(point, path.notes.is_merged)
     }
 
-    /// The live temporaries that every goal has, and those of them whose values do not agree.
     fn temporaries(
         &self,
         parting: &Parting,
         goals: &[&Goal],
         point: Point,
-    ) -> Proved<(Vec<(Name, Term)>, FxHashSet<Name>)> {
+    ) -> Proved<Temporaries> {
         let machines =
             goals.iter().map(|goal| goal.machine()).collect::<Result<Vec<_>, Misuse>>()?;
         let (mut temps, mut changing) = (vec![], FxHashSet::default());
