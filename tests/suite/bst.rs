@@ -3,7 +3,7 @@
 use libtest_mimic::Trial;
 use predicates::str::{contains, is_match};
 
-use crate::support::{BST, Sandbox, TARGETS, edited, line_of, trial};
+use crate::support::{BST, Sandbox, TARGETS, edited, line_of, stepless, trial};
 
 /// A name, the text to replace, its replacement, and the text of the line that gets the blame.
 const SLIPS: [(&str, &str, &str, &str); 7] = [
@@ -58,18 +58,6 @@ fn store_through_the_box() {
 fn left_and_right_swapped() {
     let text = BST.replace("&q->left", "&q->other").replace("&q->right", "&q->left");
     fails(&text.replace("&q->other", "&q->right"), 1, "{ x < x0 &&");
-}
-
-/// bst.wand with each `{ ... }` step deleted.
-fn stepless(text: &str) -> String {
-    let mut text = text.to_owned();
-    for (open, close) in [("/*@ {", "@*/"), ("//@ {", "\n")] {
-        while let Some(start) = text.find(open) {
-            let length = text[start..].find(close).unwrap() + close.len();
-            text.replace_range(start..start + length, "\n");
-        }
-    }
-    text
 }
 
 fn without_steps(target: &str) {

@@ -13,10 +13,12 @@ mod cases;
 mod commands;
 mod coq_library;
 mod diff;
+mod invariants;
 mod linking;
 mod output;
 mod own_proofs;
 mod project;
+mod random_facts;
 mod reports;
 mod skeleton;
 mod support;
@@ -32,10 +34,12 @@ fn main() -> ExitCode {
         commands::trials(),
         coq_library::trials(),
         diff::trials(),
+        invariants::trials(),
         linking::trials(),
         output::trials(),
         own_proofs::trials(),
         project::trials(),
+        random_facts::trials(),
         reports::trials(),
         skeleton::trials(),
         toolchain::trials(),

@@ -122,6 +122,21 @@ pub fn edited(text: &str, from: &str, to: &str) -> String {
     text.replace(from, to)
 }
 
+/// Deletes each stretch from `open` through the next `close`.
+pub fn without(text: &str, open: &str, close: &str) -> String {
+    let mut text = text.to_owned();
+    while let Some(start) = text.find(open) {
+        let length = text[start..].find(close).unwrap() + close.len();
+        text.replace_range(start..start + length, "\n");
+    }
+    text
+}
+
+/// Deletes each `{ ... }` step.
+pub fn stepless(text: &str) -> String {
+    without(&without(text, "/*@ {", "@*/"), "//@ {", "\n")
+}
+
 pub fn stdout(run: &Assert) -> String {
     String::from_utf8(run.get_output().stdout.clone()).unwrap()
 }
