@@ -24,6 +24,7 @@ mod skeleton;
 mod support;
 mod toolchain;
 mod tutorial;
+mod trust;
 
 use std::process::ExitCode;
 
@@ -44,6 +45,7 @@ fn main() -> ExitCode {
         skeleton::trials(),
         toolchain::trials(),
         tutorial::trials(),
+        trust::trials(),
     ];
     let trials = groups.into_iter().flatten().collect();
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit_code()

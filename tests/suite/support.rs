@@ -209,6 +209,14 @@ impl Sandbox {
         command
     }
 
+    /// wand2coq with 2 GB of memory and so many seconds of processor time, however busy the machine.
+    pub fn capped(&self, seconds: u32) -> Command {
+        let script = format!("ulimit -v 2000000 && ulimit -t {seconds} && exec \"$0\" \"$@\"");
+        let mut command = self.command("sh");
+        command.args(["-c", &script, env!("CARGO_BIN_EXE_wand2coq")]);
+        command
+    }
+
     pub fn run(&self, arguments: &[&str]) -> Assert {
         self.wand2coq(arguments).assert()
     }
