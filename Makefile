@@ -14,6 +14,7 @@ test: tools
 
 test-long: tools
 	WAND2COQ_FUZZ_FACTOR=50 WAND2COQ_FUZZ=100 $(CARGO) test --locked --release --lib
+	WAND2COQ_FUZZ_FACTOR=50 $(CARGO) test --locked --release --test suite -- trust::
 
 test-install: tools
 	CARGO='$(CARGO)' bash tests/install.sh

@@ -30,8 +30,9 @@ fn decode(bytes: &[u8]) -> Result<String, String> {
         [0, 1..=127, ..] => utf16(bytes, u16::from_be_bytes)?,
         _ => utf8_or_latin1(bytes),
     };
-    if text.contains('\0') {
-        return Err("this is not a text file: it holds a zero byte".into());
+    if let Some((before, _)) = text.split_once('\0') {
+        let line = before.matches('\n').count() + 1;
+        return Err(format!("this is not a text file: it holds a zero byte, on line {line}"));
     }
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }
@@ -72,6 +73,7 @@ mod tests {
     #[test]
     fn what_is_not_text_is_refused() {
         assert!(decode(b"\x7FELF\x02\x01\0\0").unwrap_err().contains("zero byte"));
+        assert!(decode(b"int a;\nint\0 b;").unwrap_err().contains("on line 2"));
         assert!(decode(b"\xFF\xFEa\0b").unwrap_err().contains("middle of a character"));
         assert!(decode(b"\xFF\xFE\0\0a\0\0\0").unwrap_err().contains("UTF-32"));
     }

@@ -106,7 +106,9 @@ pub fn run(judge: &mut Judge) {
             None => judge.fault(&file(&lemma), "a well-formed lemma gets no verdict"),
         }
     }
-    proved.chunks(PER_FILE).for_each(|lemmas| verify_what_holds(judge, file(lemmas)));
+    for lemmas in proved.chunks(PER_FILE) {
+        verify_what_holds(judge, &file(lemmas));
+    }
 }
 
 struct Maker<'a> {

@@ -1,6 +1,6 @@
 //! Runs the prover on generated programs, hands Coq all that it proves, and collects the faults.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::path::Path;
 
@@ -22,10 +22,12 @@ const HANG: u32 = 60;
 pub struct Judge {
     pub rng: Rng,
     name: String,
-    target: &'static str,
+    pub target: &'static str,
     sandbox: Sandbox,
     /// Programs and their proofs, which Coq has yet to see.
     waiting: Vec<(String, String)>,
+    /// The checksum lines of all proofs so far. A change to a comment gives no new proof.
+    seen: HashSet<String>,
     counts: BTreeMap<&'static str, usize>,
     faults: Vec<String>,
 }
@@ -46,6 +48,7 @@ impl Judge {
             target,
             sandbox: Sandbox::new(),
             waiting: Vec::new(),
+            seen: HashSet::new(),
             counts: BTreeMap::new(),
             faults: Vec::new(),
         }
@@ -69,7 +72,8 @@ impl Judge {
     /// As `check`, and if nothing fails the proof goes to Coq.
     pub fn verify(&mut self, program: &str) -> Option<Verdicts> {
         let (verdicts, proof) = self.prove(program, &[])?;
-        if verdicts.failed.is_empty() && !verdicts.proved.is_empty() {
+        let is_proved = verdicts.failed.is_empty() && !verdicts.proved.is_empty();
+        if is_proved && self.seen.insert(proof.lines().take(1).collect()) {
             self.count("theorems for Coq", verdicts.proved.len());
             self.waiting.push((program.to_owned(), proof));
             if self.waiting.iter().map(|(_, proof)| proof.len()).sum::<usize>() > BATCH_BYTES {

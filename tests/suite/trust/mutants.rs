@@ -50,8 +50,8 @@ pub fn run(judge: &mut Judge) {
     let examples: Vec<_> = paths.iter().map(|path| fs::read_to_string(path).unwrap()).collect();
     for example in examples.iter().cycle().take(judge.quota(QUICK)) {
         let mutant = mutant(&mut judge.rng, example);
-        judge.count("mutants", 1);
-        verify_what_holds(judge, mutant);
+        let outcome = verify_what_holds(judge, &mutant);
+        judge.count(outcome, 1);
     }
 }
 

@@ -43,12 +43,15 @@ pub fn without(program: &str, is_left_out: impl Fn(&Item) -> bool) -> String {
 }
 
 /// No proof is written while something fails, so this leaves out what fails until nothing does.
-pub fn verify_what_holds(judge: &mut Judge, mut program: String) {
-    while let Some(verdicts) = judge.verify(&program) {
-        let rest = without(&program, |item| verdicts.failed.contains(&item.name));
-        if rest == program || verdicts.proved.is_empty() {
-            return;
-        }
-        program = rest;
+/// Says what became of the program as it was given.
+pub fn verify_what_holds(judge: &mut Judge, program: &str) -> &'static str {
+    let Some(verdicts) = judge.verify(program) else { return "refused" };
+    if verdicts.failed.is_empty() {
+        return "proved";
     }
+    let rest = without(program, |item| verdicts.failed.contains(&item.name));
+    if rest != program && !verdicts.proved.is_empty() {
+        verify_what_holds(judge, &rest);
+    }
+    "failed"
 }
