@@ -61,7 +61,7 @@ Module Chain.
     tryif is_evar B then unify A B else
     lazymatch A with
     | ?f ?a => lazymatch B with ?g ?b => alike f g; unify a b end
-    | _ => constr_eq A B
+    | _ => tryif has_evar B then unify A B else constr_eq A B
     end.
 
   (** Solves [C = X * ?R] in each way that it can be. *)
@@ -83,7 +83,8 @@ Module Chain.
     | |- _ |-- _ * _ * _ => eapply take_both; [take | take]
     | |- _ |-- emp * _ => apply take_none
     | |- _ |-- (!! _ && _) * _ => (apply entails_eq; pick) + (apply take_guarded; [take | known])
-    | |- _ |-- exp ?A * _ => (apply entails_eq; pick) + (eapply (take_some _ A); take)
+    | |- _ |-- exp ?A * _ =>
+        (apply entails_eq; pick) + (refine (take_some _ A _ _ _ _); [shelve .. | take])
     | |- _ => apply entails_eq; pick
     end.
 
@@ -182,10 +183,10 @@ Module Chain.
 End Chain.
 
 (** Proves [A |-- B] where both sides have the same conjuncts. The facts and existentials of [A]
-    serve for those of [B]. *)
+    serve for those of [B]. A witness that nothing fixes is any variable of its type. *)
 Ltac sep_cancel :=
   Chain.entailment ident:(sep_cancel);
-  first [ solve [Chain.open; Chain.cancel]
+  first [ solve [Chain.open; unshelve Chain.cancel; assumption]
         | fail 1 "sep_cancel: the two sides do not have the same conjuncts" ].
 
 (** Feeds the conjunct [P] of the left side to a wand there, feeds the result to another, and so

@@ -121,13 +121,11 @@ fn layer_proof(scope: &Scope, layer: &Layer) -> Script {
     let enter = Tactic::new("intros").then(Tactic::new("apply partialT_intro; intro"));
     let mut proof = Script::from(enter);
     // Only `cbn` gives the recursive calls their names back.
-    let (matching, plain): (Vec<&Definition>, Vec<&Definition>) =
-        layer.unfolded.iter().partition(|definition| definition.matched_parameter().is_some());
-    for (reduction, definitions) in [("cbv beta delta", plain), ("cbn", matching)] {
-        let names: Vec<_> = definitions.iter().map(|found| scope.symbol(&found.symbol)).collect();
-        if !names.is_empty() {
-            proof.push(Tactic::new(format!("{reduction} [{}]", names.join(" "))));
-        }
+    let matches = |definition: &Definition| definition.matched_parameter().is_some();
+    for run in layer.unfolded.chunk_by(|a, b| matches(a) == matches(b)) {
+        let reduction = if matches(run[0]) { "cbn" } else { "cbv beta delta" };
+        let names: Vec<_> = run.iter().map(|found| scope.symbol(&found.symbol)).collect();
+        proof.push(Tactic::new(format!("{reduction} [{}]", names.join(" "))));
     }
     proof.push(Tactic::new("sep_cancel"));
     proof

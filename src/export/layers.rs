@@ -17,7 +17,7 @@ pub struct Layer<'a> {
     pub position: String,
     pub variables: Vec<Var>,
     pub statement: Term,
-    /// With these unfolded, both sides have the same conjuncts.
+    /// With these unfolded in order, both sides have the same conjuncts.
     pub unfolded: Vec<&'a Definition>,
 }
 
