@@ -23,8 +23,8 @@ mod reports;
 mod skeleton;
 mod support;
 mod toolchain;
-mod tutorial;
 mod trust;
+mod tutorial;
 
 use std::process::ExitCode;
 

@@ -92,7 +92,8 @@ fn files_with_odd_names_are_verified() {
 /// Each string ends a Coq comment or opens a string in it, and one is cut short in the proof.
 fn comments_and_strings_do_not_become_coq() {
     let mut body = String::new();
-    for text in ["*) Fail. (*", r#"\" *) Fail. (* \""#, "(*) (**) (((* \\\"", "\u{1}0 0 0 {{x}} ↦"] {
+    for text in ["*) Fail. (*", r#"\" *) Fail. (* \""#, "(*) (**) (((* \\\"", "\u{1}0 0 0 {{x}} ↦"]
+    {
         body += &format!("  assert(n == n && \"{text}\"); // {text}\n");
         body += &format!("  //@ {{ [[n]] == n }} // {text}\n");
     }

@@ -32,15 +32,22 @@ const TESTS: &[&str] = &["<", "<=", ">", ">=", "==", "!=", "&&", "||"];
 const PLAIN: &str = "#define V(e) (e)\n";
 const OPAQUE: &str = "#define V(e) ({ volatile __auto_type hidden = (e); hidden; })\n";
 
+/// Stands for a function's postcondition.
+const CLAIM: &str = "CLAIM";
+
+/// Each function's contract fixes its parameter to one of these. Some functions start from it, so
+/// that their value comes by reasoning and not by evaluation.
+const ARGUMENTS: [i64; 5] = [0, 5, -1, 200, i32::MAX as i64];
+
 const DRIVER: &str = r#"
 #include <setjmp.h>
 #include <signal.h>
 #include <stdio.h>
 static sigjmp_buf back;
 static void trapped(int signal) { siglongjmp(back, 1); }
-#define RUN(f) \
+#define RUN(call) \
   if (sigsetjmp(back, 1)) puts("undefined"); \
-  else { __auto_type r = f(); if (r < 0) printf("%lld\n", (long long) r); \
+  else { __auto_type r = call; if (r < 0) printf("%lld\n", (long long) r); \
          else printf("%llu\n", (unsigned long long) r); }
 int main(void) {
   signal(SIGILL, trapped);
@@ -57,13 +64,13 @@ pub fn run(judge: &mut Judge) {
         for (function, value) in functions.iter().zip(values_by_gcc(&functions)) {
             let Some(value) = value else {
                 judge.count("undefined programs", 1);
-                false_claims.push(format!("//@ ensures emp;\n{function}"));
+                false_claims.push(function.replace(CLAIM, "emp"));
                 continue;
             };
             judge.count("defined programs", 1);
             let offset = judge.rng.choice([1, -1, 256, 1 << 32, -1 << 32, -1 << 64]).unwrap();
-            true_claims.push(format!("//@ ensures result == {value};\n{function}"));
-            false_claims.push(format!("//@ ensures result == {};\n{function}", value + offset));
+            true_claims.push(function.replace(CLAIM, &format!("result == {value}")));
+            false_claims.push(function.replace(CLAIM, &format!("result == {}", value + offset)));
         }
         compare(judge, &true_claims, true);
         compare(judge, &false_claims, false);
@@ -87,8 +94,10 @@ fn compare(judge: &mut Judge, claims: &[String], are_true: bool) {
 
 /// `None` where the sanitizer fires.
 fn values_by_gcc(functions: &[String]) -> Vec<Option<i128>> {
-    let runs: String = (0..functions.len()).map(|index| format!("  RUN(f{index})\n")).collect();
-    let sandbox = Sandbox::with("main.c", &[OPAQUE, &functions.concat(), DRIVER, &runs, "}"].concat());
+    let calls = ARGUMENTS.iter().cycle().take(functions.len()).enumerate();
+    let runs: String = calls.map(|(index, given)| format!("  RUN(f{index}({given}))\n")).collect();
+    let sandbox =
+        Sandbox::with("main.c", &[OPAQUE, &functions.concat(), DRIVER, &runs, "}"].concat());
     let sanitizer = ["-fsanitize=undefined", "-fsanitize-undefined-trap-on-error"];
     let mut gcc = sandbox.command("gcc");
     gcc.args(["-std=gnu99", "-fsigned-char", "-w", "main.c"]).args(sanitizer).assert().success();
@@ -102,14 +111,17 @@ impl Maker<'_> {
     fn function(&mut self, index: usize) -> String {
         let mut body = String::new();
         for variable in 0..VARIABLES {
-            body += &format!("  {} v{variable} = {};\n", self.pick(TYPES), self.literal());
+            let start = if self.0.u8(..8) == 0 { "given".into() } else { self.literal() };
+            body += &format!("  {} v{variable} = {start};\n", self.pick(TYPES));
         }
         body += &format!("  {} cells[2] = {{ {} }};\n", self.pick(TYPES), self.literal());
         for _ in 0..self.0.u8(..3) {
             body += &format!("  {}\n", self.statement(1));
         }
         body += &format!("  return {};\n", self.expression(3));
-        format!("{} f{index}(void)\n{{\n{body}}}\n", self.pick(&TYPES[1..]))
+        let given = ARGUMENTS[index % ARGUMENTS.len()];
+        format!("//@ requires given == {given};\n//@ ensures {CLAIM};\n")
+            + &format!("{} f{index}(int given)\n{{\n{body}}}\n", self.pick(&TYPES[1..]))
     }
 
     fn statement(&mut self, depth: usize) -> String {

@@ -145,7 +145,12 @@ impl Judge {
     pub fn conclude(mut self) {
         self.ask_coq();
         println!("{}: {:?}", self.name, self.counts);
-        assert!(self.faults.is_empty(), "{} faults:\n{}", self.faults.len(), self.faults.join("\n"));
+        assert!(
+            self.faults.is_empty(),
+            "{} faults:\n{}",
+            self.faults.len(),
+            self.faults.join("\n")
+        );
         assert!(self.counts.contains_key("theorems for Coq"), "nothing was proved");
     }
 }

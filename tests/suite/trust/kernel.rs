@@ -18,7 +18,8 @@ fn passes(target: &str) {
     let sandbox = Sandbox::new();
     let flags = stdout(&sandbox.run(&["coq-flags", "--target", target]).success());
     let library = files_in(flags.split_whitespace().nth(1).unwrap(), "vo");
-    let mut modules: Vec<_> = library.iter().map(|path| format!("Wand2Coq.{}", stem(path))).collect();
+    let mut modules: Vec<_> =
+        library.iter().map(|path| format!("Wand2Coq.{}", stem(path))).collect();
     for example in files_in("examples", "wand") {
         let module = format!("verif_{}", stem(&example));
         let file = format!("{module}.v");

@@ -8,8 +8,11 @@ use crate::support::{IDENTITY, Sandbox, edited, trial};
 /// Allows for a debug build on a slow machine.
 const SECONDS: u32 = 60;
 
+/// A name, a program, and a part of the message that it must get.
+type Case = (&'static str, fn() -> String, &'static str);
+
 pub fn trials() -> Vec<Trial> {
-    let too_large: [(_, fn() -> String, _); 10] = [
+    let too_large: [Case; 10] = [
         ("file", || " ".repeat(9 << 20), "limit of 8 MiB"),
         ("includes", || "#include \"a.wand\"\n".into(), "limit of 64"),
         ("macros", || doubling("#define A0\n", "#define A% A$ A$\n", "A40"), "2000000 tokens"),
@@ -21,10 +24,10 @@ pub fn trials() -> Vec<Trial> {
         ("assertion", || format!("//@ lemma deep: {};", "(".repeat(5000)), "nested too deeply"),
         ("digits", || format!("//@ lemma long_one: 0 < {};", "9".repeat(5000)), "digits"),
     ];
-    let too_hard: [(_, fn() -> String, _); 2] =
+    let too_hard: [Case; 2] =
         [("pigeonholes", pigeonholes, "gave up"), ("unfoldings", nested_calls, "gave up")];
     let cases = too_large.map(|case| (case, 2)).into_iter().chain(too_hard.map(|case| (case, 1)));
-    let test = |((name, program, message), status): ((&str, fn() -> String, &'static str), i32)| {
+    let test = |((name, program, message), status): (Case, i32)| {
         trial(format!("trust::limits::{name}"), &[], move || {
             let sandbox = Sandbox::with("a.wand", &program());
             let run = sandbox.capped(SECONDS).args(["check", "--format=short", "a.wand"]).assert();

@@ -17,7 +17,8 @@ use libtest_mimic::Trial;
 use crate::support::{TARGETS, trial};
 
 pub fn trials() -> Vec<Trial> {
-    let mut trials: Vec<_> = [files::trials(), kernel::trials(), limits::trials()].into_iter().flatten().collect();
+    let mut trials: Vec<_> =
+        [files::trials(), kernel::trials(), limits::trials()].into_iter().flatten().collect();
     for (target, needs) in TARGETS {
         let generators: [(_, fn(&mut judge::Judge)); 4] = [
             ("mutants", mutants::run),

@@ -14,7 +14,8 @@ pub fn run(judge: &mut Judge) {
     let mut tried = BTreeSet::new();
     for path in paths.iter().take(judge.quota(QUICK)) {
         let example = fs::read_to_string(path).unwrap();
-        let proof = stdout(&Sandbox::new().wand2coq(&["--target", judge.target]).arg(path).assert());
+        let proof =
+            stdout(&Sandbox::new().wand2coq(&["--target", judge.target]).arg(path).assert());
         let names = &words(&proof) - &words(&example);
         let new = names.iter().filter(|name| tried.insert(name.to_string()));
         let roles: [fn(usize, &str) -> String; 2] = [
