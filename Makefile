@@ -19,7 +19,7 @@ test-long: tools
 test-install: tools
 	CARGO='$(CARGO)' bash tests/install.sh
 
-# `make bench ONLY=scale` runs one group: check, coqc, vst, scale or first-use.
+# `make bench ONLY=scale` runs one group: check, coqc, vst, lsp, scale or first-use.
 bench: tools
 	$(CARGO) bench --locked --bench ratios -- $(ONLY)
 

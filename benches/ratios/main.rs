@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench ratios -- GROUP...` runs only the named groups.
 
+mod editor;
 mod floyd;
 mod measure;
 mod programs;
@@ -16,8 +17,14 @@ use tempfile::TempDir;
 
 type Group = (&'static str, fn(&Bench));
 
-const GROUPS: [Group; 5] =
-    [("check", check), ("coqc", coqc), ("first-use", first_use), ("scale", scale), ("vst", vst)];
+const GROUPS: [Group; 6] = [
+    ("check", check),
+    ("coqc", coqc),
+    ("first-use", first_use),
+    ("lsp", lsp),
+    ("scale", scale),
+    ("vst", vst),
+];
 
 fn main() {
     let chosen: Vec<_> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
@@ -55,6 +62,28 @@ fn first_use(bench: &Bench) {
     let [imports] = side_by_side(3, [bench.imports()]);
     let label = "compiling the bundled library / imports only";
     within(label, [library.seconds, imports.seconds], "s", 150.0);
+}
+
+fn lsp(bench: &Bench) {
+    let mut editor = editor::Editor::start(bench.wand2coq(&["lsp"]));
+    let text = include_str!("../../examples/bst_map.wand");
+    assert_eq!(editor.errors_in(text), 0);
+    let edits = [
+        ("a body", "node->key = x;", "node->key = 0;"),
+        ("a contract", "ensures  result == find(t0, x)", "ensures  result == find(t0, 0)"),
+    ];
+    for (what, from, to) in edits {
+        let (wrong, mut least) = (text.replace(from, to), [f64::MAX; 2]);
+        for _ in 0..20 {
+            let start = Instant::now();
+            assert!(editor.errors_in(&wrong) > 0);
+            least[0] = least[0].min(start.elapsed().as_secs_f64());
+            assert_eq!(editor.errors_in(text), 0);
+            let [check] = side_by_side(1, [bench.wand2coq(&["check", "bst_map.wand"])]);
+            least[1] = least[1].min(check.seconds);
+        }
+        within(&format!("lsp, errors after an edit to {what} / check"), least, "s", 1.0);
+    }
 }
 
 fn scale(bench: &Bench) {

@@ -1,5 +1,8 @@
 //! Failures in the user's own names and syntax.
 
+use rustc_hash::FxHashSet;
+
+use super::advice::{advice, unfreeable};
 use super::failure::{Fault, Problem, Task};
 use super::kernel::Hazard;
 use super::pure::Unproved;
@@ -12,7 +15,7 @@ const SHOWN_TURNS: usize = 6;
 const SHOWN_FACTS: usize = 12;
 
 /// Gives each variable one name throughout a message.
-struct Speller<'f> {
+pub struct Speller<'f> {
     fault: &'f Fault,
     names: std::cell::RefCell<Vec<(Var, String)>>,
 }
@@ -34,10 +37,18 @@ impl Speller<'_> {
         let holders = self.fault.variables.iter().filter(|(_, value)| value.as_var() == Some(var));
         let mut holders = holders.map(|(name, _)| name.clone());
         let own = holders.clone().find(|name| *name == *var.name).or_else(|| holders.next());
+        let mut parameters = self.fault.contract.iter().flat_map(|it| &it.parameters);
+        let is_kept = self
+            .fault
+            .variables
+            .iter()
+            .any(|(name, value)| **name == *var.name && value.as_var() == Some(var));
+        let old = (!is_kept && parameters.any(|parameter| parameter == var))
+            .then(|| format!("old({})", var.name));
         let numbered = (1..).map(|number| format!("{}{number}", var.name));
         let free =
             || [var.name.to_string()].into_iter().chain(numbered).find(|name| !is_taken(name));
-        let name = own.or_else(free).unwrap_or_default();
+        let name = own.or(old).or_else(free).unwrap_or_default();
         names.push((var.clone(), name.clone()));
         name
     }
@@ -49,15 +60,28 @@ impl Speller<'_> {
         }
     }
 
-    fn term(&self, term: &Term) -> String {
+    pub fn term(&self, term: &Term) -> String {
         term.display_with(|part| self.spelling(part)).to_string()
     }
 
-    fn joined(&self, terms: &[Term], operator: &str) -> String {
+    pub fn joined(&self, terms: &[Term], operator: &str) -> String {
         let each = terms
             .iter()
             .map(|term| term.display_with(|part| self.spelling(part)).conjunct().to_string());
         each.collect::<Vec<_>>().join(operator)
+    }
+
+    /// As `ensures` would have it, where the value that is returned is `result`.
+    pub fn with_result(&self, term: &Term) -> String {
+        let is_result = |part: &Term| self.fault.result.as_ref() == Some(part);
+        let spell = |part: &Term| {
+            is_result(part).then(|| "result".to_string().into()).or_else(|| self.spelling(part))
+        };
+        term.display_with(spell).to_string()
+    }
+
+    fn heap(&self, conjuncts: &[Term]) -> String {
+        self.term(&Term::stars(conjuncts.to_vec()))
     }
 
     fn unproved(&self, fact: &Unproved) -> (String, Option<String>) {
@@ -72,8 +96,14 @@ impl Speller<'_> {
                 )
             }
             Some(_) => (format!("`{goal}` is false"), None),
-            None if fact.gave_up => (format!("gave up on `{goal}`"), None),
-            None => (format!("cannot prove `{goal}`"), None),
+            None if fact.gave_up => (
+                format!("gave up on `{goal}`"),
+                Some("the search reached its limit, so this may be true".into()),
+            ),
+            None => {
+                let note = "the prover found neither a proof nor values that make it false";
+                (format!("cannot prove `{goal}`"), Some(note.into()))
+            }
         }
     }
 
@@ -83,6 +113,9 @@ impl Speller<'_> {
             let (text, note) = self.unproved(fact);
             (format!("{prefix}: {text}"), note)
         };
+        if let Some(block) = unfreeable(self.fault) {
+            return (format!("`malloc_token({})` is needed but not held", self.term(block)), None);
+        }
         let text = match &self.fault.report.problem {
             Problem::Fact(fact) => return self.unproved(fact),
             Problem::Undefined(hazard, fact) => return prefixed(hazard_text(*hazard), fact),
@@ -97,7 +130,7 @@ impl Speller<'_> {
                 format!("`{}` is needed but not held", self.term(conjunct))
             }
             Problem::Leftover(conjuncts) => {
-                format!("`{}` is left over", self.joined(conjuncts, " ** "))
+                format!("`{}` is left over", self.heap(conjuncts))
             }
             Problem::BlockSize(block, size) => {
                 format!("`{}` has the wrong size for objects of {size} bytes", self.term(block))
@@ -142,34 +175,11 @@ fn task_text(task: &Task) -> Option<String> {
         Task::Step => "the step is not proved".into(),
         Task::Postcondition => "the postcondition is not proved".into(),
         Task::Precondition(callee) => format!("the precondition of `{callee}` is not proved"),
-        Task::InvariantOnEntry(_) => "the invariant is not proved on entry".into(),
+        Task::InvariantOnEntry => "the invariant is not proved on entry".into(),
         Task::InvariantAgain => "the invariant is not proved after a pass".into(),
         Task::Lemma(name) => format!("lemma `{name}` is not proved"),
         Task::Spec(name) => format!("spec `{name}` is not proved"),
     })
-}
-
-fn advice(fault: &Fault) -> Option<String> {
-    if let Some((_, invariant)) = &fault.inferred {
-        return Some(format!(
-            "the loop has no invariant, and the guess `{invariant}` does not work; write one with `//@ invariant ...;`"
-        ));
-    }
-    let is_token = |conjunct: &Term| matches!(conjunct.op(), Some(Op::Token(_)));
-    Some(match (&fault.report.problem, &fault.task) {
-        (Problem::Leftover(conjuncts), _) if conjuncts.iter().all(is_token) => {
-            "a block from `malloc` keeps its `malloc_token` until it is freed; add the token to the assertion"
-        }
-        (Problem::Leftover(_), Task::InvariantAgain) => {
-            "the invariant must keep the part that has been walked: add a wand, such as `partialT(rep, P, root, cursor)`"
-        }
-        (Problem::Leftover(_), Task::Postcondition) => "free this memory, or hand it back in `ensures`",
-        (Problem::Missing(block), _) if is_token(block) || block.is(&Op::MallocBlock) || block.is(&Op::Either) && matches!(&fault.task, Task::Precondition(name) if &**name == "free") => {
-            "freeing a block takes all its cells and its `malloc_token`"
-        }
-        (Problem::BlockSize(..), _) => "allocate `sizeof *p` bytes for an object that `p` points to, not `sizeof p`",
-        _ => return None,
-    }.into())
 }
 
 /// Facts that the prover derives from memory and types would only bury the others.
@@ -186,21 +196,29 @@ pub fn explain(fault: &Fault) -> Diagnostic {
         task_text(&fault.task).map_or(problem.clone(), |task| format!("{task}: {problem}"));
     let mut diagnostic = Diagnostic::new(fault.span, message);
     diagnostic.notes.extend(instance);
-    if let Task::InvariantOnEntry(span) = fault.task
-        && span != fault.span
+    if let (Task::InvariantOnEntry | Task::InvariantAgain, Some(invariant)) =
+        (&fault.task, &fault.invariant)
+        && fault.inferred.is_none()
     {
-        diagnostic = diagnostic.label(span, "the invariant");
+        diagnostic = diagnostic.label(invariant.span, "the invariant");
     }
     for (span, holds) in &fault.turns[fault.turns.len().saturating_sub(SHOWN_TURNS)..] {
         diagnostic =
             diagnostic.label(*span, if *holds { "the test is true" } else { "the test is false" });
     }
-    if !fault.report.held.is_empty() {
-        diagnostic =
-            diagnostic.note(format!("held: {}", speller.joined(&fault.report.held, " ** ")));
+    let needed = fault.report.needed.as_ref().filter(|_| unfreeable(fault).is_none());
+    if let Some(needed) = needed {
+        let text = speller.term(needed);
+        let text = text.strip_suffix(" && emp").unwrap_or(&text);
+        diagnostic = diagnostic.note(format!("needed: {text}"));
     }
-    let mut facts: Vec<Term> =
-        fault.report.facts.iter().filter(|fact| is_worth_showing(fact)).cloned().collect();
+    let is_about_memory = matches!(fault.report.problem, Problem::Missing(_));
+    if is_about_memory || !fault.report.held.is_empty() {
+        diagnostic = diagnostic.note(format!("held: {}", speller.heap(&fault.report.held)));
+    }
+    let mut seen = FxHashSet::default();
+    let mut facts: Vec<Term> = fault.report.facts.iter().flat_map(Term::readable_parts).collect();
+    facts.retain(|fact| is_worth_showing(fact) && seen.insert(fact.clone()));
     facts.drain(..facts.len().saturating_sub(SHOWN_FACTS));
     if !facts.is_empty() {
         diagnostic = diagnostic.note(format!("known: {}", speller.joined(&facts, " && ")));
@@ -211,6 +229,6 @@ pub fn explain(fault: &Fault) -> Diagnostic {
     if !values.is_empty() {
         diagnostic = diagnostic.note(format!("variables: {}", values.join(", ")));
     }
-    diagnostic.help = advice(fault);
+    diagnostic.help = advice(fault, &speller);
     diagnostic
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::kernel::{Goal, Hazard, Misuse};
 use super::pure::Unproved;
-use crate::logic::Term;
+use crate::logic::{Claim, Term, Var};
 use crate::source::{Name, Span};
 
 #[derive(Clone, Debug)]
@@ -49,6 +49,8 @@ pub struct Report {
     pub problem: Problem,
     /// The expression at fault, if it is only part of the statement.
     pub span: Option<Span>,
+    /// The assertion that was to be made, if the problem is with a part of one.
+    pub needed: Option<Term>,
     pub held: Vec<Term>,
     pub facts: Vec<Term>,
 }
@@ -59,14 +61,14 @@ pub type Proved<T> = Result<T, Failure>;
 impl Report {
     pub fn new(problem: Problem, goal: &Goal) -> Failure {
         let (held, facts) = (goal.held().to_vec(), goal.facts().list());
-        Box::new(Report { problem, span: None, held, facts })
+        Box::new(Report { problem, span: None, needed: None, held, facts })
     }
 }
 
 impl From<Misuse> for Failure {
     fn from(misuse: Misuse) -> Failure {
         let problem = Problem::Internal(misuse);
-        Box::new(Report { problem, span: None, held: vec![], facts: vec![] })
+        Box::new(Report { problem, span: None, needed: None, held: vec![], facts: vec![] })
     }
 }
 
@@ -78,8 +80,7 @@ pub enum Task {
     Step,
     Postcondition,
     Precondition(Name),
-    /// With the place of the invariant.
-    InvariantOnEntry(Span),
+    InvariantOnEntry,
     InvariantAgain,
     Lemma(Name),
     Spec(Name),
@@ -115,11 +116,36 @@ pub struct Fault {
     pub variables: Vec<(String, Term)>,
     /// The inferred invariant on which the failed proof rests.
     pub inferred: Option<(Span, String)>,
+    /// The user's invariant of the latest loop on the way here.
+    pub invariant: Option<Claim>,
+    pub contract: Option<Promise>,
+    /// The value that is being returned.
+    pub result: Option<Term>,
+}
+
+/// What a message may quote of the contract of the function that failed.
+#[derive(Debug)]
+pub struct Promise {
+    /// Their values on entry.
+    pub parameters: Vec<Var>,
+    pub requires: Term,
+    pub ensures: Term,
 }
 
 impl Fault {
     /// A failure outside any function's body.
     pub fn at(span: Span, task: Task, report: Failure) -> Box<Fault> {
-        Box::new(Fault { report, span, task, turns: vec![], variables: vec![], inferred: None })
+        let (turns, variables, inferred, invariant, contract, result) = Default::default();
+        Box::new(Fault {
+            report,
+            span,
+            task,
+            turns,
+            variables,
+            inferred,
+            invariant,
+            contract,
+            result,
+        })
     }
 }

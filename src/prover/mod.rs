@@ -1,6 +1,7 @@
 //! From goals to derivations or failures.
 
 mod address;
+mod advice;
 mod entail;
 mod execute;
 mod explain;

@@ -73,25 +73,6 @@ fn variables_of<'t>(terms: impl IntoIterator<Item = &'t Term>) -> Vec<Var> {
     found
 }
 
-/// The parts of a conjunction, with `b <= a` for `!(a < b)`. A chain such as `a <= b < c` is one.
-fn readable(fact: &Term) -> Vec<Term> {
-    let is_order = |fact: &Term| matches!(fact.op(), Some(Op::Lt | Op::Le));
-    match fact.as_app() {
-        Some((Op::And, halves)) => {
-            let (mut links, last) = fact.spine(&Op::And);
-            links.push(last);
-            let is_linked = |pair: &[Term]| pair[0].arguments()[1] == pair[1].arguments()[0];
-            let is_chain = links.iter().all(is_order) && links.windows(2).all(is_linked);
-            if is_chain { vec![fact.clone()] } else { halves.iter().flat_map(readable).collect() }
-        }
-        Some((Op::Not, [denied])) if is_order(denied) => {
-            let op = if denied.is(&Op::Lt) { Op::Le } else { Op::Lt };
-            vec![Term::app(op, [1, 0].map(|side| denied.arguments()[side].clone()))]
-        }
-        _ => vec![fact.clone()],
-    }
-}
-
 fn temp(local: &Local) -> Term {
     Term::constant(Op::Temp(local.name.clone(), Sort::of_type(&local.ty)))
 }
@@ -220,7 +201,7 @@ impl<'r> Routine<'r> {
         let mut assertion = Assertion {
             routine: self,
             binders: vec![],
-            facts: state.facts.iter().flat_map(readable).collect(),
+            facts: state.facts.iter().flat_map(Term::readable_parts).collect(),
             held: state.held.clone(),
             variables,
             fleeting,

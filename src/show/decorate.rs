@@ -10,18 +10,19 @@ use rustc_hash::FxHashMap;
 use super::assertion::{Assertion, Bound, fill};
 use super::outline::{Binding, Loop, Slot, contains};
 use super::routine::{Routine, Subject};
-use crate::logic::Var;
-use crate::pipeline;
+use crate::logic::{Contract, Var};
 use crate::source::{FileId, Sources, Span};
 use crate::verdict::Status;
+use crate::{pipeline, prover};
 
 const WIDTH: usize = 99;
 /// A step with more cases is only a comment, and a comment shows no more than `SHOWN_CASES`.
 const PROVED_CASES: usize = 4;
 const SHOWN_CASES: usize = 8;
-/// How often the result is proved before whole functions, and then all, go back to comments.
-const PATIENT_ROUNDS: usize = 12;
-const ROUNDS: usize = 15;
+/// How often a function may fail before whole groups of its steps go back to being comments.
+const PATIENCE: usize = 3;
+/// How often the result is proved before all steps do.
+const ROUNDS: usize = 12;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Form {
@@ -59,6 +60,7 @@ pub fn decorate(subject: Subject) -> String {
     let routines = subject.routines(|_| true);
     let kept: Vec<_> = routines.iter().map(values_to_keep).collect();
     let mut forms: FxHashMap<Key, Form> = FxHashMap::default();
+    let mut failures: Vec<Option<usize>> = vec![Some(0); routines.len()];
     for round in 0..=ROUNDS {
         let mut edits = vec![];
         for (index, routine) in routines.iter().enumerate() {
@@ -69,8 +71,7 @@ pub fn decorate(subject: Subject) -> String {
             edits.extend(Writer { routine, index, form: &form }.edits(&kept[index]));
         }
         let (text, written) = apply(subject.text(), edits);
-        let Some(demoted) = review(subject, &routines, &text, &written, round < PATIENT_ROUNDS)
-        else {
+        let Some(demoted) = review(subject, &routines, &text, &written, &mut failures) else {
             return text;
         };
         for (key, form) in demoted {
@@ -257,52 +258,65 @@ fn apply(old: &str, mut edits: Vec<Edit>) -> (String, Vec<Written>) {
 }
 
 /// The annotations to write in another form. `None` if `text` is proved as far as the original is.
+/// `failures` has a count for each routine that is still to be proved.
 fn review(
     subject: Subject,
     routines: &[Routine],
     text: &str,
     written: &[Written],
-    is_patient: bool,
+    failures: &mut [Option<usize>],
 ) -> Option<Vec<(Key, Form)>> {
     let (origin, sources) = (subject.origin, &mut Sources::default());
     let read = &mut { origin.read_header };
     let around = |span: Span| written.iter().find(|it| contains(it.span, span));
-    let analysis =
-        match pipeline::analyse(origin.path, text.as_bytes(), origin.options, read, sources) {
-            Ok(analysis) => analysis,
+    let (program, module) =
+        match pipeline::read(origin.path, text.as_bytes(), origin.options, read, sources) {
+            Ok(read) => read,
             Err(errors) => {
                 let mut faulty: Vec<_> =
                     errors.iter().filter_map(|error| around(error.span)).collect();
                 faulty.dedup_by_key(|it| it.key);
+                faulty.iter().for_each(|it| failures[it.key.0] = failures[it.key.0].or(Some(0)));
                 return Some(faulty.into_iter().map(|it| (it.key, Form::Exact)).collect());
             }
         };
+    let own = module.contracts.iter().filter(|contract| contract.name.is_none());
+    let own: FxHashMap<usize, &Contract> = own.map(|it| (it.function, it)).collect();
+    let pending = (0..routines.len()).filter(|index| failures[*index].is_some());
+    let (pending, contracts): (Vec<usize>, Vec<&Contract>) = pending
+        .filter_map(|index| Some((index, *own.get(&routines[index].contract.function)?)))
+        .unzip();
     let mut demoted = None;
-    for verdict in &analysis.outcome.verdicts {
+    for (index, (verdict, _)) in
+        pending.into_iter().zip(prover::trace(&program, &module, &contracts, false))
+    {
+        let count = failures[index].take().unwrap_or_default();
         let Status::Failed(failure) = &verdict.status else { continue };
-        let is_its = |routine: &Routine| routine.verdict.name == verdict.name;
-        let Some(index) = routines.iter().position(is_its) else { continue };
-        let at_fault = around(failure.span);
-        if verdict.kind != routines[index].verdict.kind
-            || routines[index].failure().is_some() && at_fault.is_none()
-        {
-            continue;
+        if routines[index].failure().is_none() || around(failure.span).is_some() {
+            failures[index] = Some(count + 1);
+            let own: Vec<&Written> = written.iter().filter(|it| it.key.0 == index).collect();
+            let chosen = suspects(own, failure.span, count).into_iter();
+            demoted.get_or_insert_with(Vec::new).extend(chosen.map(|it| (it.key, Form::Comment)));
         }
-        let own = written.iter().filter(|it| it.key.0 == index);
-        let steps = own.clone().filter(|it| matches!(it.key.1, Site::Slot(_)));
-        let earlier = steps.clone().filter(|it| it.span.start <= failure.span.start);
-        // Cases multiply the work of all that follows them, so they are the first suspects.
-        let suspects: [Vec<&Written>; 5] = [
-            earlier.clone().rfind(|it| it.has_cases && is_patient).into_iter().collect(),
-            at_fault.filter(|_| is_patient).into_iter().collect(),
-            earlier.clone().rfind(|_| is_patient).into_iter().collect(),
-            steps.collect(),
-            own.collect(),
-        ];
-        let chosen = suspects.into_iter().find(|group| !group.is_empty()).unwrap_or_default();
-        demoted
-            .get_or_insert_with(Vec::new)
-            .extend(chosen.iter().map(|it| (it.key, Form::Comment)));
     }
     demoted
+}
+
+/// Which of a function's annotations to blame for a failure that follows `count` others.
+fn suspects(own: Vec<&Written>, failure: Span, count: usize) -> Vec<&Written> {
+    let steps = own.iter().copied().filter(|it| matches!(it.key.1, Site::Slot(_)));
+    let earlier = steps.clone().filter(|it| it.span.start <= failure.start);
+    // Cases multiply the work of all that follows them, so they are the first suspects.
+    let with_cases: Vec<&Written> = steps.clone().filter(|it| it.has_cases).collect();
+    let is_patient = count < PATIENCE && with_cases.len() <= PATIENCE;
+    let latest = earlier.clone().rfind(|it| it.has_cases).or(earlier.clone().next_back());
+    let from_there =
+        steps.clone().filter(|it| it.span.end >= failure.start && count < 2 * PATIENCE);
+    let groups = [
+        latest.filter(|_| is_patient).into_iter().collect(),
+        with_cases,
+        from_there.collect(),
+        steps.collect(),
+    ];
+    groups.into_iter().find(|group| !group.is_empty()).unwrap_or(own)
 }

@@ -234,6 +234,8 @@ impl Layout<'_> {
                 let before: f32 = fields[..at].iter().map(field_width).sum();
                 (x + before + field_width(&fields[at]) / 2.0, y)
             }
+            // In the middle it would seem to point to a field.
+            (Shape::Record(fields), None) if fields.len() > 1 => (x + 6.0, y),
             _ => (x + body_width(object) / 2.0, y),
         }
     }

@@ -8,18 +8,23 @@ macro_rules! trials {
     }};
 }
 
+mod browser;
 mod bst;
 mod cases;
 mod commands;
 mod coq_library;
 mod diff;
+mod errors;
 mod invariants;
 mod linking;
+mod lsp;
 mod output;
 mod own_proofs;
+mod page;
 mod project;
 mod random_facts;
 mod reports;
+mod show;
 mod skeleton;
 mod support;
 mod toolchain;
@@ -35,13 +40,17 @@ fn main() -> ExitCode {
         commands::trials(),
         coq_library::trials(),
         diff::trials(),
+        errors::trials(),
         invariants::trials(),
         linking::trials(),
+        lsp::trials(),
         output::trials(),
         own_proofs::trials(),
+        page::trials(),
         project::trials(),
         random_facts::trials(),
         reports::trials(),
+        show::trials(),
         skeleton::trials(),
         toolchain::trials(),
         tutorial::trials(),

@@ -10,7 +10,7 @@ mod types;
 
 use std::fmt;
 
-use super::{Sort, Term};
+use super::{Op, Sort, Term};
 use crate::clight::Program;
 use names::Names;
 pub use names::RESERVED;
@@ -40,6 +40,29 @@ pub struct Printed<'a> {
 }
 
 impl Term {
+    /// The parts of a conjunction, with `b <= a` for `!(a < b)`. A chain such as `a <= b < c` is one.
+    pub fn readable_parts(&self) -> Vec<Term> {
+        let is_order = |fact: &Term| matches!(fact.op(), Some(Op::Lt | Op::Le));
+        match self.as_app() {
+            Some((Op::And, halves)) => {
+                let (mut links, last) = self.spine(&Op::And);
+                links.push(last);
+                let is_linked = |pair: &[Term]| pair[0].arguments()[1] == pair[1].arguments()[0];
+                let is_chain = links.iter().all(is_order) && links.windows(2).all(is_linked);
+                if is_chain {
+                    vec![self.clone()]
+                } else {
+                    halves.iter().flat_map(Term::readable_parts).collect()
+                }
+            }
+            Some((Op::Not, [denied])) if is_order(denied) => {
+                let op = if denied.is(&Op::Lt) { Op::Le } else { Op::Lt };
+                vec![Term::app(op, [1, 0].map(|side| denied.arguments()[side].clone()))]
+            }
+            _ => vec![self.clone()],
+        }
+    }
+
     /// `spell` is offered each part without bound variables, outermost first, and may respell it.
     pub fn display_with(&self, mut spell: impl FnMut(&Term) -> Option<Spelling>) -> Printed<'_> {
         let names = Names::of(self, &mut spell);

@@ -70,9 +70,16 @@ impl Prover<'_> {
                 prover.search(goal, binders, wanted, spare)
             })
         };
-        with(*self).or_else(|failure| match !self.uses_all_lemmas && self.theorems.has_unhinted() {
-            true => with(Prover { uses_all_lemmas: true, ..*self }).map_err(|_| failure),
-            false => Err(failure),
+        let found = with(*self).or_else(|failure| {
+            match !self.uses_all_lemmas && self.theorems.has_unhinted() {
+                true => with(Prover { uses_all_lemmas: true, ..*self }).map_err(|_| failure),
+                false => Err(failure),
+            }
+        });
+        found.map_err(|mut failure| {
+            let whole = Term::stars(wanted.to_vec());
+            failure.needed = Some(Term::bind_all(Binder::Exists, binders, whole));
+            failure
         })
     }
 

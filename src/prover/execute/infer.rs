@@ -49,9 +49,13 @@ impl Executor<'_, '_> {
         let at_cursor = |assertion: &Term| {
             contract.at(assertion, &ghosts, &arguments, self.activation.globals.as_ref())
         };
-        let wand = Term::app(Op::Wand, [at_cursor(&contract.ensures), contract.ensures.clone()]);
+        let ends = [at_cursor(&contract.ensures), contract.ensures.clone()];
         let (facts, mut conjuncts) = at_cursor(&contract.requires).facts_and_conjuncts();
-        conjuncts.push(Term::bind_all(Binder::All, contract.result.as_slice(), wand));
+        // A wand from a postcondition without memory to itself says nothing.
+        if ends[0] != ends[1] || !contract.ensures.facts_and_conjuncts().1.is_empty() {
+            let wand = Term::app(Op::Wand, ends);
+            conjuncts.push(Term::bind_all(Binder::All, contract.result.as_slice(), wand));
+        }
         let assertion =
             facts.into_iter().rfold(Term::stars(conjuncts), |rest, fact| Term::guard(fact, rest));
         Ok(Claim { binders, assertion, hints: vec![], span })

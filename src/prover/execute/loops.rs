@@ -11,7 +11,7 @@ use super::{Executed, Executor, Notes, Path};
 use crate::clight::{AnnotationId, source_name};
 use crate::logic::{Claim, Op, Sort, Term, Var};
 use crate::prover::failure::{Proved, Task};
-use crate::prover::kernel::{Goal, Invariant, Misuse, Point};
+use crate::prover::kernel::{Goal, Invariant, ItemKind, Misuse, Point};
 use crate::source::Name;
 
 pub fn unused(held: &[Term], footprint: &[usize]) -> Vec<Term> {
@@ -100,6 +100,9 @@ impl<'a> Executor<'_, 'a> {
                 Claim { binders: vec![], assertion: Term::constant(Op::Emp), hints: vec![], span }
             }
         };
+        if invariant.is_some() {
+            path.notes.invariant = Some(claim.clone().into());
+        }
         let entered = self.hinted(&claim, &path, |prover| {
             let mut inside = vec![];
             let at_entry = path.notes.evaluate(&claim.assertion, &path.goal)?;
@@ -117,7 +120,7 @@ impl<'a> Executor<'_, 'a> {
             }
             Ok(inside)
         });
-        entered.map_err(path.fault(Task::InvariantOnEntry(claim.span)))
+        entered.map_err(path.fault(Task::InvariantOnEntry))
     }
 
     /// The path from a goal that has just been given `invariant` for its state.
@@ -135,6 +138,20 @@ impl<'a> Executor<'_, 'a> {
     pub(super) fn repeat(&self, path: &Path<'a>) -> Executed<Vec<Path<'a>>> {
         let closed =
             path.goal.repeat().map_err(Into::into).and_then(|goal| self.prover.entail(goal));
-        closed.map(|()| vec![]).map_err(path.fault(Task::InvariantAgain))
+        closed.map(|()| vec![]).map_err(|report| {
+            let mut fault = path.fault(Task::InvariantAgain)(report);
+            // The latest invariant on the way may be that of an inner loop.
+            fault.invariant = self.invariant_ending(&path.goal).cloned();
+            fault
+        })
+    }
+
+    /// The user's invariant of the loop at whose end the goal stands.
+    fn invariant_ending(&self, goal: &Goal) -> Option<&'a Claim> {
+        let point = goal.machine().ok()?.point();
+        self.activation.control.items.iter().find_map(|item| match item.kind {
+            ItemKind::Loop { invariant, end, .. } if end == point => self.claim(invariant?).ok(),
+            _ => None,
+        })
     }
 }

@@ -16,9 +16,9 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::entail::{Prover, Stuck, Style};
-use super::failure::{Failure, Fault, Problem, Proved, Task, Turn};
-use super::kernel::{Activation, Fork, Goal, ItemKind, Point};
-use crate::logic::{Term, Var};
+use super::failure::{Failure, Fault, Problem, Promise, Proved, Task, Turn};
+use super::kernel::{Activation, Effect, Fork, Goal, ItemKind, Point};
+use crate::logic::{Claim, Term, Var};
 use crate::source::Span;
 use survey::Survey;
 
@@ -53,6 +53,8 @@ struct Notes {
     turns: Option<Rc<Turn>>,
     /// The latest loop whose invariant was inferred, with that invariant.
     inferred: Option<(Span, String)>,
+    /// The latest invariant that the user wrote.
+    invariant: Option<Rc<Claim>>,
     statement: Option<Span>,
     /// Once precision is lost, there is no reason to keep later paths apart.
     is_merged: bool,
@@ -88,6 +90,16 @@ impl<'a> Path<'a> {
                 turns: Turn::list(&self.notes.turns),
                 variables: machine.map_or(vec![], |machine| machine.visible()),
                 inferred: self.notes.inferred.clone(),
+                result: machine.and_then(|machine| match machine.effect().ok()?.0 {
+                    Effect::Return(value) => value,
+                    _ => None,
+                }),
+                invariant: self.notes.invariant.as_deref().cloned(),
+                contract: machine.map(|machine| machine.activation.contract).map(|it| Promise {
+                    parameters: it.parameters.clone(),
+                    requires: it.requires.clone(),
+                    ensures: it.ensures.clone(),
+                }),
             })
         }
     }

@@ -9,6 +9,7 @@ use crate::logic::{Op, Term, Var};
 use crate::prover::entail::Known;
 use crate::prover::failure::{Failure, Problem, Proved, Task, Turn};
 use crate::prover::kernel::{Callee, Effect, Goal, ItemKind, Misuse, Point, Undefined, Use, picks};
+use crate::prover::pure::{Effort, Unproved};
 use crate::source::Name;
 
 /// A value with more nodes than this gets a name, or terms would double with each statement.
@@ -97,10 +98,18 @@ impl<'a> Executor<'_, 'a> {
         let denied = path.notes.turns.as_ref().map(|turn| turn.fact.clone());
         let asserted =
             denied.as_ref().map_or(Term::constant(Op::False), crate::prover::kernel::opposite);
-        let unproved =
-            crate::prover::pure::Unproved { goal: asserted, counterexample: None, gave_up: false };
-        Ok(path
-            .each(self.rule_out(path.goal.clone(), Problem::Fact(unproved), None).map_err(&blame)?))
+        let unproved = Unproved { goal: asserted, counterexample: None, gave_up: false };
+        let ruled_out = self.rule_out(path.goal.clone(), Problem::Fact(unproved.clone()), None);
+        let with_values = |mut report: Failure| {
+            let again = path.goal.facts().prove(&unproved.goal, Effort::Full, &[]);
+            report.problem = again.err().map_or(report.problem.clone(), Problem::Fact);
+            let mut fault = blame(report);
+            // The last test is the assertion itself, whose denial was only supposed.
+            fault.turns.pop();
+            fault.report.facts.retain(|fact| Some(fact) != denied.as_ref());
+            fault
+        };
+        Ok(path.each(ruled_out.map_err(with_values)?))
     }
 
     fn leave(&self, goal: &Goal<'a>) -> Proved<()> {

@@ -145,9 +145,11 @@ impl Checker<'_> {
 
     fn undeclared<T>(&self, name: &str, span: Span) -> Checked<T> {
         let error = Diagnostic::new(span, format!("`{name}` is not declared"));
-        Err(match header_of(name) {
-            Some(header) => error.help(format!("add `#include <{header}>`")).into(),
-            None => error.into(),
+        let visible = self.names.iter().flat_map(|scope| scope.keys()).map(|known| &**known);
+        Err(match (header_of(name), crate::spelling::nearest(name, visible)) {
+            (Some(header), _) => error.help(format!("add `#include <{header}>`")).into(),
+            (_, Some(meant)) => error.help(format!("did you mean `{meant}`?")).into(),
+            _ => error.into(),
         })
     }
 
