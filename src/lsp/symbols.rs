@@ -135,8 +135,8 @@ impl Symbols {
         let c::Declaration { specifiers, declarators, span } = declaration;
         for named in &specifiers.named {
             match named {
-                NamedType::Record(c::Record { tag, members: Some(members), span, .. }) => {
-                    tag.iter().for_each(|tag| self.add_c(tag, STRUCT, *span, scope));
+                NamedType::Record(c::Record { tag, members: Some(members), .. }) => {
+                    tag.iter().for_each(|tag| self.add_c(tag, STRUCT, specifiers.span, scope));
                     members.iter().for_each(|member| self.declaration(member, FIELD, scope));
                 }
                 NamedType::Enum(c::Enum { tag, members, .. }) if !members.is_empty() => {

@@ -206,7 +206,9 @@ pub fn explain(fault: &Fault) -> Diagnostic {
         diagnostic =
             diagnostic.label(*span, if *holds { "the test is true" } else { "the test is false" });
     }
-    let needed = fault.report.needed.as_ref().filter(|_| unfreeable(fault).is_none());
+    // The library's contract for `free` is not in the user's words.
+    let is_free = matches!(&fault.task, Task::Precondition(callee) if &**callee == "free");
+    let needed = fault.report.needed.as_ref().filter(|_| !is_free);
     if let Some(needed) = needed {
         let text = speller.term(needed);
         let text = text.strip_suffix(" && emp").unwrap_or(&text);

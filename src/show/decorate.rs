@@ -19,6 +19,8 @@ const WIDTH: usize = 99;
 /// A step with more cases is only a comment, and a comment shows no more than `SHOWN_CASES`.
 const PROVED_CASES: usize = 4;
 const SHOWN_CASES: usize = 8;
+/// In a function with more steps that have cases, these are comments: proving them is slow.
+const MOST_WITH_CASES: usize = 8;
 /// How often a function may fail before whole groups of its steps go back to being comments.
 const PATIENCE: usize = 3;
 /// How often the result is proved before all steps do.
@@ -115,7 +117,10 @@ struct Writer<'w> {
 impl Writer<'_> {
     fn edits(&self, kept: &FxHashMap<usize, Vec<Var>>) -> Vec<Edit> {
         let (mut edits, mut bound) = (vec![], Bound::default());
-        for (index, slot) in self.routine.outline.slots.iter().enumerate() {
+        let slots = self.routine.outline.slots.iter();
+        let with_cases = slots.clone().filter(|it| self.routine.states(&it.place.moment).len() > 1);
+        let most_cases = if with_cases.count() > MOST_WITH_CASES { 1 } else { PROVED_CASES };
+        for (index, slot) in slots.enumerate() {
             let (site, kept) = (Site::Slot(index), kept.get(&index).map_or(&[][..], |vars| vars));
             let states = self.routine.states(&slot.place.moment);
             if states.is_empty() || slot.is_spare && kept.is_empty() {
@@ -129,7 +134,7 @@ impl Writer<'_> {
                 cases.extend(Some(assertion.pieces()).filter(|pieces| !cases.contains(pieces)));
                 binders = assertion.binders;
             }
-            if cases.len() > PROVED_CASES {
+            if cases.len() > most_cases {
                 form = Form::Comment;
             }
             if states.len() == 1 && form != Form::Comment {

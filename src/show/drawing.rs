@@ -97,7 +97,11 @@ pub fn draw(heap: &Heap) -> Drawing {
     let (children, corners) = (vec![vec![]; count], vec![(0.0, 0.0); count]);
     let mut layout = Layout { heap, children, corners, drawing: Drawing::default() };
     let mut order: Vec<usize> = (0..count).collect();
-    order.sort_by_key(|index| heap.arrows.iter().any(|arrow| arrow.to.0 == *index));
+    // In a cycle, start with what no cell points to.
+    order.sort_by_key(|index| {
+        let arriving = heap.arrows.iter().filter(|arrow| arrow.to.0 == *index);
+        arriving.map(|arrow| arrow.from.1.is_some()).max()
+    });
     let (mut is_placed, mut left, mut top) = (vec![false; count], GAP, GAP);
     for root in order {
         if std::mem::replace(&mut is_placed[root], true) {
@@ -250,9 +254,19 @@ impl Layout<'_> {
             _ => (TRIANGLE + 22.0, false),
         };
         let (y, end) = (top + depth, if is_pointer { to_y - 7.0 } else { to_y });
-        let bend = if to_y > y { (end - y) * 0.6 } else { 46.0 };
-        let curve =
-            format!("M{x} {y}C{x} {} {to_x} {} {to_x} {end}", y + bend, end - bend.min(24.0));
+        let curve = if to_y > y {
+            let bend = (end - y) * 0.6;
+            format!("M{x} {y}C{x} {} {to_x} {} {to_x} {end}", y + bend, end - bend.min(24.0))
+        } else if is_pointer {
+            // Back up, around all that stands in between.
+            let placed = self.heap.objects.iter().zip(&self.corners);
+            let between = placed.filter(|(_, (_, level))| (to_y..=top).contains(level));
+            let edge = between.map(|(it, (left, _))| left + body_width(it)).fold(x, f32::max);
+            format!("M{x} {y}V{}H{}V{}H{to_x}V{end}", top + CELL + 8.0, edge + 10.0, to_y - 15.0)
+        } else {
+            // Its label names that address, and a line would cross the rest.
+            return;
+        };
         self.path(if is_pointer { "arrow" } else { "tie" }, curve);
         if is_pointer {
             self.path("head", format!("M{to_x} {to_y}l-4 -8h8z"));

@@ -1,7 +1,7 @@
-//! The messages for the programs in tests/errors/, each kept in a `.stderr` file beside its input.
+//! The messages for programs that fail, each kept in a `.stderr` file beside its input.
 //! `WAND2COQ_BLESS=1` writes those files anew.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 use libtest_mimic::Trial;
@@ -18,7 +18,19 @@ pub fn trials() -> Vec<Trial> {
         trials
             .push(trial(format!("errors::{}", stem(&path)), &[], move || matches_snapshot(&path)));
     }
+    // The snapshot of a case is optional, since its first job is to fail at the right line.
+    for folder in ["refuse", "reject"] {
+        let is_kept = |path: &PathBuf| is_blessing() || path.with_extension("stderr").exists();
+        for path in files_in(&format!("tests/cases/{folder}"), "wand").into_iter().filter(is_kept) {
+            let name = format!("errors::{folder}::{}", stem(&path));
+            trials.push(trial(name, &[], move || matches_snapshot(&path)));
+        }
+    }
     trials
+}
+
+fn is_blessing() -> bool {
+    env::var_os("WAND2COQ_BLESS").is_some()
 }
 
 fn check(path: &Path, format: &str) -> assert_cmd::assert::Assert {
@@ -28,7 +40,7 @@ fn check(path: &Path, format: &str) -> assert_cmd::assert::Assert {
 
 fn matches_snapshot(path: &Path) {
     let (found, snapshot) = (stderr(&check(path, "human")), path.with_extension("stderr"));
-    if env::var_os("WAND2COQ_BLESS").is_some() {
+    if is_blessing() {
         fs::write(&snapshot, &found).unwrap();
     }
     let kept = fs::read_to_string(&snapshot).unwrap_or_default();
