@@ -6,9 +6,9 @@ pub fn with_functions(count: usize) -> String {
         let call = index.checked_sub(1).map(|before| format!("  clamp_{before}(p);\n"));
         format!(
             "/*@ with a: Z;\n    requires p |-> a;\n    \
-             ensures EX b, 0 <= b <= {index} && p |-> b;\n@*/\n\
+             ensures EX b, 0 <= b <= {index} + 1 && p |-> b;\n@*/\n\
              void clamp_{index}(int *p)\n{{\n{}  int x = *p;\n  \
-             if (x < 0)\n    *p = 0;\n  else\n    *p = {index};\n}}\n\n",
+             if (x == 0)\n    *p = {index} + 1;\n  else\n    *p = 0;\n}}\n\n",
             call.unwrap_or_default()
         )
     };

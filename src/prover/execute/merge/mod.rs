@@ -70,12 +70,7 @@ impl<'a> Executor<'_, 'a> {
             && self.survey.is_worth_merging(point, path.notes.is_merged)
     }
 
-    fn temporaries(
-        &self,
-        parting: &Parting,
-        goals: &[&Goal],
-        point: Point,
-    ) -> Proved<Temporaries> {
+    fn temporaries(&self, parting: &Parting, goals: &[&Goal], point: Point) -> Proved<Temporaries> {
         let machines =
             goals.iter().map(|goal| goal.machine()).collect::<Result<Vec<_>, Misuse>>()?;
         let (mut temps, mut changing) = (vec![], FxHashSet::default());
