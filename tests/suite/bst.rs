@@ -16,7 +16,7 @@ const SLIPS: [(&str, &str, &str, &str); 7] = [
         "no_wand_in_the_invariant",
         "treebox_rep(t, p) ** partial_treebox_rep(P, p0, p);",
         "treebox_rep(t, p);",
-        "while (1)",
+        "{ t == E && [[q]] == NULL",
     ),
     (
         "tree_unchanged",
