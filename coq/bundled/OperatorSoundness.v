@@ -373,7 +373,8 @@ Section Checks.
     destruct (Z.ltb_spec 0 size), (size <=? greatest i32); try exact I.
     intros checks. cbn [snd] in checks. rewrite !Forall_cons_iff in checks.
     destruct checks as (? & ? & ? & gap & _).
-    rewrite same_block_addresses, fits_range by (assumption || now apply nonnull_address).
+    rewrite same_block_addresses, fits_range
+      by first [assumption | now apply nonnull_address | now apply Pos2Z.inj].
     split; [now apply quot_in_range | reflexivity].
   Qed.
 

@@ -1,7 +1,7 @@
 (** Expressions with C's types, conversions and layout resolved, and their meaning on symbolic
     values. [Compile] makes them from Clight. *)
 From Coq Require Import ZArith List.
-From Wand2Coq Require Import Scalar Base.
+From Wand2Coq Require Import Scalar Base HeapInterface.
 Import ListNotations.
 Local Open Scope Z_scope.
 
@@ -150,7 +150,7 @@ Definition passes (L : places) (E : store) (H : mpred) (c : check) : Prop :=
   | HasGlobals => global_addresses L <> []
   | Holds c => claim (run_test L E c)
   | Fits t a => in_range t (run_num L E a)
-  | SameBlock p q => block_of (run_ptr L E p) = block_of (run_ptr L E q)
+  | SameBlock p q => block_number (run_ptr L E p) = block_number (run_ptr L E q)
   | EqTestable p q => eq_testable H (run_ptr L E p) (run_ptr L E q)
   | OrderTestable p q => order_testable H (run_ptr L E p) (run_ptr L E q)
   end.

@@ -12,6 +12,9 @@ From Wand2Coq Require Import Scalar Base.
 Local Open Scope Z_scope.
 Local Open Scope logic.
 
+(** The annotations' [block_of], which is a number. *)
+Definition block_number (p : val) : Z := Z.pos (block_of p).
+
 Definition aligned (p : val) (n : Z) : Prop := (n | position p).
 
 (** Room for one scalar. *)

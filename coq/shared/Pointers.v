@@ -42,8 +42,8 @@ Qed.
 Lemma offset_is_address (p : val) (n : Z) : isptr (offset p n) = isptr p.
 Proof. apply propositional_extensionality, offset_isptr. Qed.
 
-Lemma block_of_offset (p : val) (n : Z) : block_of (offset p n) = block_of p.
-Proof. apply offset_block. Qed.
+Lemma block_of_offset (p : val) (n : Z) : block_number (offset p n) = block_number p.
+Proof. apply (f_equal Z.pos), offset_block. Qed.
 
 Lemma position_bounds (p : val) : 0 <= position p < 18446744073709551616.
 Proof. apply position_range. Qed.
@@ -53,5 +53,5 @@ Lemma position_of_offset (p : val) (n : Z) :
 Proof. intros [address inside]. rewrite offset_position by exact address. now apply Z.mod_small. Qed.
 
 Lemma same_address (p q : val) :
-  isptr p /\ isptr q /\ block_of p = block_of q /\ position p = position q -> p = q.
-Proof. intros (? & ? & ? & ?). now apply address_eq. Qed.
+  isptr p /\ isptr q /\ block_number p = block_number q /\ position p = position q -> p = q.
+Proof. intros (? & ? & [=] & ?). now apply address_eq. Qed.

@@ -52,13 +52,13 @@ Section Comparable.
   Lemma both_valid : (H |-- valid_pointer p) -> (H |-- valid_pointer q) -> eq_testable H p q.
   Proof. now left. Qed.
 
-  Lemma weakly_equal : p = nullval \/ q = nullval \/ block_of p = block_of q ->
+  Lemma weakly_equal : p = nullval \/ q = nullval \/ block_number p = block_number q ->
     (H |-- weak_valid_pointer p) -> (H |-- weak_valid_pointer q) -> eq_testable H p q.
-  Proof. now right. Qed.
+  Proof. intros [| [| [=]]]; right; auto. Qed.
 
-  Lemma weakly_ordered : p <> nullval /\ q <> nullval /\ block_of p = block_of q ->
+  Lemma weakly_ordered : p <> nullval /\ q <> nullval /\ block_number p = block_number q ->
     (H |-- weak_valid_pointer p) -> (H |-- weak_valid_pointer q) -> order_testable H p q.
-  Proof. now split. Qed.
+  Proof. intros (? & ? & [=]). now split. Qed.
 End Comparable.
 
 (** * Labels *)

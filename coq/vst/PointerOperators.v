@@ -206,7 +206,8 @@ Section PointerOperators.
     rewrite !List.Forall_cons_iff in all.
     destruct all as (nonnull_p & nonnull_q & same & fits & _).
     change (run_ptr L E p <> nullval) in nonnull_p. change (run_ptr L E q <> nullval) in nonnull_q.
-    cbn [passes] in same, fits. rewrite operate_value, !position_value in fits.
+    cbn [passes] in same, fits. injection same as same.
+    rewrite operate_value, !position_value in fits.
     cbn [operate] in fits.
     rewrite <- value_a, <- value_b in *.
     apply nonnull_address in nonnull_p, nonnull_q; try assumption.

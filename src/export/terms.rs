@@ -255,7 +255,7 @@ impl<'s, 'a> Printer<'s, 'a> {
             Op::Global(name) => {
                 Expr::call(self.print(&parts[0], Alone), [scope.identifier(name).into()])
             }
-            Op::BlockOf => self.call("block_of", parts),
+            Op::BlockOf => self.call("block_number", parts),
             Op::Position => self.call("position", parts),
             Op::IsAddress => self.call("isptr", parts),
 
