@@ -91,6 +91,12 @@ Proof.
   split; symmetry; [apply (Z.quot_unique a b 1 (a - b)) | apply (Z.rem_unique a b 1)]; lia.
 Qed.
 
+Lemma quot_unique (a b q : Z) :
+  0 <= a /\ 0 <= a - b * q < b -> Z.quot a b = q /\ Z.rem a b = a - b * q.
+Proof.
+  split; symmetry; [apply (Z.quot_unique a b q (a - b * q)) | apply (Z.rem_unique a b q)]; lia.
+Qed.
+
 (** * Shifts. A literal may stand for the power [p]. *)
 
 Lemma shift_left_product (a : Z) {k p : Z} : Z.shiftl 1 k = p -> 0 <= k -> Z.shiftl a k = a * p.

@@ -87,6 +87,10 @@ impl Speller<'_> {
     fn unproved(&self, fact: &Unproved) -> (String, Option<String>) {
         let goal = self.term(&fact.goal);
         match &fact.counterexample {
+            Some(_) if fact.follows_guess => {
+                let note = "it is false for the witness or the case that the prover chose";
+                (format!("cannot prove `{goal}`"), Some(note.into()))
+            }
             Some(values) if !values.is_empty() => {
                 let values =
                     values.iter().map(|(term, value)| format!("{} = {value}", self.term(term)));

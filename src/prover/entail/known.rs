@@ -42,7 +42,7 @@ impl<'p, 'a> Known<'p, 'a> {
         if outcome.is_err() && *tried != effort && effort == Effort::Full {
             *outcome = match self.prover.spend(FULL_PROOF_STEPS) {
                 true => self.facts.prove(fact, effort, self.prover.hints),
-                false => Err(Unproved { goal: fact.clone(), counterexample: None, gave_up: true }),
+                false => Err(Unproved::given_up(fact.clone())),
             };
             *tried = effort;
         }

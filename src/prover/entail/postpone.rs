@@ -48,7 +48,7 @@ impl Impasse {
 
 /// A fact about a guess could be false though the contract holds, so it must not become a goal.
 fn without_guess(mut stuck: Stuck) -> Stuck {
-    if stuck.follows_guess && matches!(stuck.problem, Problem::Fact(_)) {
+    if matches!(&stuck.problem, Problem::Fact(fact) if fact.follows_guess) {
         stuck.problem = Problem::GaveUp;
     }
     stuck

@@ -159,7 +159,9 @@ impl<'s> Search<'s, '_, '_> {
             matches!((&problem, &self.stuck.problem), (Problem::Missing(_), Problem::Missing(_)));
         if progress > self.progress || (progress == self.progress && is_whole) {
             (self.stuck.problem, self.progress) = (problem, progress);
-            self.stuck.follows_guess = state.has_guessed;
+            if let Problem::Fact(fact) = &mut self.stuck.problem {
+                fact.follows_guess = state.has_guessed;
+            }
         }
         None
     }
@@ -294,6 +296,13 @@ impl<'s> Search<'s, '_, '_> {
             open.iter().flat_map(|fact| unifier.guesses(fact)).collect();
         let mut unknowns = vec![];
         unknowns_of(open.first()?, &mut unknowns);
+        if let [counter] = &unknowns[..] {
+            for value in near_namesake(counter, &self.known.facts.list()) {
+                let mut bindings = unifier.bindings.clone();
+                bindings.bind(counter, value);
+                guesses.push(bindings);
+            }
+        }
         let mut arbitrary = unifier.bindings;
         for unknown in &unknowns {
             arbitrary.bind(unknown, any_value(self.known.facts.theory().module(), &unknown.sort));
@@ -342,6 +351,22 @@ pub fn comparison(fact: &Term) -> Option<&Term> {
         }
         _ => None,
     }
+}
+
+/// A ghost counter of a loop is within one of its namesake from the start of the pass.
+fn near_namesake(counter: &Var, known: &[Term]) -> Vec<Term> {
+    let is_namesake = |var: &Var| var.name == counter.name && var.sort == Sort::Int;
+    let mut namesake = None;
+    for fact in known.iter().filter(|_| counter.sort == Sort::Int) {
+        fact.walk(&mut |part| {
+            namesake =
+                part.as_var().filter(|var| is_namesake(var)).map(Var::term).or(namesake.take());
+            true
+        });
+    }
+    let Some(before) = namesake else { return vec![] };
+    let moved = |op: Op| Term::app(op, [before.clone(), Term::int(1)]);
+    vec![before.clone(), moved(Op::Add), moved(Op::Sub)]
 }
 
 fn take_apart(state: &mut State, want: &Want) {

@@ -19,14 +19,12 @@ pub struct Stuck {
     pub hunches: Vec<Request>,
     /// Lemmas whose conclusions hold something that was missing.
     pub lemmas: Vec<Bridge>,
-    /// The problem may be only that a witness or a case was badly chosen.
-    pub follows_guess: bool,
 }
 
 impl Stuck {
     pub fn new(problem: Problem) -> Stuck {
         let (requests, hunches, lemmas) = Default::default();
-        Stuck { problem, span: None, requests, hunches, lemmas, follows_guess: false }
+        Stuck { problem, span: None, requests, hunches, lemmas }
     }
 }
 

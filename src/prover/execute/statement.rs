@@ -98,7 +98,7 @@ impl<'a> Executor<'_, 'a> {
         let denied = path.notes.turns.as_ref().map(|turn| turn.fact.clone());
         let asserted =
             denied.as_ref().map_or(Term::constant(Op::False), crate::prover::kernel::opposite);
-        let unproved = Unproved { goal: asserted, counterexample: None, gave_up: false };
+        let unproved = Unproved::new(asserted);
         let ruled_out = self.rule_out(path.goal.clone(), Problem::Fact(unproved.clone()), None);
         let with_values = |mut report: Failure| {
             let again = path.goal.facts().prove(&unproved.goal, Effort::Full, &[]);

@@ -211,15 +211,35 @@ impl State<'_> {
         limit: Age,
         round: &mut Round,
     ) {
-        let Some(first) = quantifier.variables.first() else {
+        if quantifier.variables.is_empty() {
             round.added |= self
                 .at_age(Age { round: 1, depth: 0 }, |state| state.learn(quantifier.fact.clone()));
             return;
-        };
+        }
         let matches: Vec<Match> = triggers
             .iter()
             .flat_map(|trigger| self.matches(&quantifier.variables, trigger))
             .collect();
+        self.add_instances(quantifier, matches, limit, round);
+    }
+
+    /// Adds the first and the last instance of each fact about a range. Whether any was new.
+    pub fn instantiate_at_ends(&mut self) -> bool {
+        let (mut round, limit) = (Round::default(), Age { round: 1, depth: u8::MAX });
+        for quantifier in self.quantifiers.clone().iter() {
+            let at = |end: &Term| Match { values: vec![Some(end.clone())], age: Age::default() };
+            self.add_instances(quantifier, quantifier.ends.iter().map(at), limit, &mut round);
+        }
+        round.added
+    }
+
+    fn add_instances(
+        &mut self,
+        quantifier: &Quantifier,
+        matches: impl IntoIterator<Item = Match>,
+        limit: Age,
+        round: &mut Round,
+    ) {
         for Match { values, age } in matches {
             let Some(values) = values.into_iter().collect::<Option<Vec<Term>>>() else { continue };
             let age = Age { round: quantifier.round.max(age.round + 1), ..age };
@@ -230,7 +250,8 @@ impl State<'_> {
                     .map_or(value, |id| self.graph.term(self.graph.root(id)))
                     .clone()
             };
-            let key = Done::Instance(first.id, values.iter().map(class).collect());
+            let key =
+                Done::Instance(quantifier.variables[0].id, values.iter().map(class).collect());
             if age.join(limit) != limit {
                 round.deferred |= age.round > limit.round && !self.done.contains(&key);
             } else if self.done.add(key) && self.budget.spend(1) {

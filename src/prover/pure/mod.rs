@@ -57,6 +57,18 @@ pub struct Unproved {
     pub counterexample: Option<Arc<Vec<(Term, BigInt)>>>,
     /// Whether the search ran into one of its bounds.
     pub gave_up: bool,
+    /// The trouble may be only that a witness or a case was badly chosen.
+    pub follows_guess: bool,
+}
+
+impl Unproved {
+    pub fn new(goal: Term) -> Unproved {
+        Unproved { goal, counterexample: None, gave_up: false, follows_guess: false }
+    }
+
+    pub fn given_up(goal: Term) -> Unproved {
+        Unproved { gave_up: true, ..Unproved::new(goal) }
+    }
 }
 
 /// What is known at one point of a proof.
@@ -148,7 +160,7 @@ impl<'a> Facts<'a> {
         let step = self.conjuncts(goal, effort, hints)?;
         let proof = FactProof::check(step, self.theory(), self.visible_lemmas);
         debug_assert!(proof.is_some(), "the search recorded a wrong proof of {goal}");
-        let unproved = || Unproved { goal: goal.clone(), counterexample: None, gave_up: true };
+        let unproved = || Unproved::given_up(goal.clone());
         proof.filter(|proof| proof.conclusion() == goal).ok_or_else(unproved)
     }
 
@@ -184,7 +196,7 @@ impl<'a> Facts<'a> {
         if let Some(contradiction) = &state.conflict {
             return Ok(contradiction.clone().absurd(goal));
         } else if effort == Effort::Quick && goal.is(&Op::False) {
-            return Err(Unproved { goal: goal.clone(), counterexample: None, gave_up: false });
+            return Err(Unproved::new(goal.clone()));
         }
         let lemmas = if effort == Effort::Full {
             self.cite_lemmas(&mut state, hints)
@@ -199,6 +211,7 @@ impl<'a> Facts<'a> {
                 let counterexample =
                     comparison.and_then(|goal| counterexample::counterexample(&stuck.state, goal));
                 Unproved {
+                    follows_guess: false,
                     goal: goal.clone(),
                     gave_up: gave_up && counterexample.is_none(),
                     counterexample: counterexample.map(Arc::new),

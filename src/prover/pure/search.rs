@@ -209,11 +209,16 @@ impl<'a> Branch<'a> {
             }
             match self.last_split(goal) {
                 Some(split) => return self.split(split, Age::default(), goal),
-                None if self.unfold_stuck_lists() => {}
+                None if self.unfold_stuck_lists() || self.reach_for_instances() => {}
                 None if self.reach == Reach::Full && self.open_library(Library::Loose) => {}
                 None => return self.stuck(),
             }
         }
+    }
+
+    /// Looks for instances of the known `ALL` facts that no term at hand leads to.
+    fn reach_for_instances(&mut self) -> bool {
+        self.state.instantiate_at_ends() || self.state.index_enclosing_lists()
     }
 
     /// Whether that lets in more lemmas.

@@ -3,6 +3,7 @@
 use super::proof::Step;
 use super::state::is_atom;
 use super::terms::operands;
+use super::witness::boundary;
 use crate::logic::{Binder, Node, Op, Sort, Term, Var};
 
 #[derive(Clone, PartialEq)]
@@ -24,6 +25,8 @@ pub struct Quantifier {
     pub loose_triggers: Vec<Trigger>,
     /// For each conjunct of the conclusion, the user's functions in it and in the premises.
     pub subjects: Vec<Vec<Op>>,
+    /// The ends of the range of a sole integer variable, which no trigger may lead to.
+    pub ends: Vec<Term>,
 }
 
 impl Quantifier {
@@ -33,8 +36,17 @@ impl Quantifier {
         finder.collect(&body, false, true);
         let (triggers, loose_triggers) = finder.triggers();
         let subjects = if variables.is_empty() { vec![] } else { subjects(&body) };
-        Quantifier { fact, variables, round, triggers, loose_triggers, subjects }
+        let ends = if let [index] = &variables[..] { ends(&body, index) } else { vec![] };
+        Quantifier { fact, variables, round, triggers, loose_triggers, subjects, ends }
     }
+}
+
+fn ends(statement: &Term, index: &Var) -> Vec<Term> {
+    let (premises, _) = statement.spine(&Op::Implies);
+    let conjuncts = premises.iter().flat_map(|premise| operands(premise, &Op::And));
+    let bounds = conjuncts.filter(|fact| fact.is(&Op::Le) || fact.is(&Op::Lt));
+    let ends = bounds.filter(|bound| bound.mentions(index));
+    ends.filter_map(|bound| boundary(&bound, index)).filter(|end| !end.mentions(index)).collect()
 }
 
 fn subjects(statement: &Term) -> Vec<Vec<Op>> {

@@ -80,7 +80,7 @@ impl State<'_> {
 }
 
 /// The value of `variable` at which a comparison only just holds.
-fn boundary(comparison: &Term, variable: &Var) -> Option<Term> {
+pub fn boundary(comparison: &Term, variable: &Var) -> Option<Term> {
     let (op, [left, right]) = comparison.as_app()? else { return None };
     let left = if *op == Op::Lt { add(left, int(1)) } else { left.clone() };
     let (mut side, mut value) =

@@ -94,6 +94,7 @@ impl State<'_> {
                     (!b.is(&Op::Neg) && self.holds(&lt(b, int(0))) == Some(true))
                         .then(|| law::quot_opposite(a, b)),
                 );
+                laws.extend(self.multipliers(b).iter().map(|q| law::quot_unique(a, b, q)));
                 laws
             }
             (Op::Mul, [a, b]) if self.graph.node(node).age.depth < 2 * RISKY => {
@@ -109,6 +110,17 @@ impl State<'_> {
             laws.extend(pinned.and_then(|pinned| self.arithmetic.entail(&pinned)));
         }
         laws
+    }
+
+    /// The caller's variables that multiply `divisor`, each of which may be a quotient by it.
+    fn multipliers(&self, divisor: &Term) -> Vec<Term> {
+        let products = self.graph.with_head(&Op::Mul).map(|id| self.graph.node(id));
+        let products = products.filter(|product| product.age.round == 0);
+        let others = products.filter_map(|product| match product.term.arguments() {
+            [a, b] | [b, a] if a == divisor && b.as_var().is_some() => Some(b.clone()),
+            _ => None,
+        });
+        others.take(2).collect()
     }
 
     pub fn integer_value(&self, term: &Term) -> Option<BigInt> {

@@ -3,7 +3,7 @@
 use super::RISKY;
 use crate::logic::{Op, Term};
 use crate::prover::pure::clause::Kind;
-use crate::prover::pure::graph::NodeId;
+use crate::prover::pure::graph::{Age, NodeId};
 use crate::prover::pure::proof::{Step, law};
 use crate::prover::pure::state::{Done, State};
 use crate::prover::pure::terms::*;
@@ -178,6 +178,43 @@ impl State<'_> {
         let peers =
             entry.term.op().into_iter().flat_map(|op| self.graph.with_head(op)).filter(is_peer);
         peers.take(NEIGHBOURS).map(|other| self.graph.term(other).clone()).collect()
+    }
+
+    /// Names each `l[i]` of the caller's as an element of a longer list that an `ALL` fact indexes,
+    /// so that the fact applies to it. Whether that is new.
+    pub fn index_enclosing_lists(&mut self) -> bool {
+        let mut indexed = vec![];
+        for quantifier in self.quantifiers.iter() {
+            quantifier.fact.conclusion().walk(&mut |part| {
+                let list = part.arguments().first().filter(|_| part.is(&Op::Nth));
+                indexed.extend(list.filter(|list| list.loose_binders() == 0).cloned());
+                true
+            });
+        }
+        let indexed: Vec<NodeId> = indexed.iter().map(|list| self.node(list)).collect();
+        let wholes = indexed.into_iter().flat_map(|list| self.graph.structured_members(list));
+        let laws: Vec<Step> = wholes.flat_map(|whole| self.elements_within(whole)).collect();
+        let (age, mut is_new) = (Age::default().deeper(1), false);
+        for law in laws.into_iter().take(NEIGHBOURS) {
+            is_new |= self.at_age(age, |state| state.learn(law));
+        }
+        is_new
+    }
+
+    fn elements_within(&self, whole: NodeId) -> Vec<Step> {
+        let graph = &self.graph;
+        let is_given = |element: &NodeId| graph.node(*element).age == Age::default();
+        let law = |element: NodeId| {
+            let (part, i) = (graph.node(element).children[0], &graph.term(element).arguments()[1]);
+            let side = graph.node(whole).children.iter().position(|id| graph.same(*id, part))?;
+            match (graph.term(whole).as_app()?, side) {
+                ((Op::Construct(_), [x, l]), 1) => Some(law::nth_push(x, l, &add(i, int(1)))),
+                ((Op::Append, [a, b]), 0) => Some(law::nth_append(a, b, i)),
+                ((Op::Append, [a, b]), _) => Some(law::nth_append(a, b, &add(length(a), i))),
+                _ => None,
+            }
+        };
+        graph.with_head(&Op::Nth).filter(is_given).filter_map(law).collect()
     }
 
     /// Laws that give the class of `node` a constructor, depending on integers.

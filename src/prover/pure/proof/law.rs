@@ -99,6 +99,10 @@ laws! { "Arithmetic":
     quot_small(a, b) = implies(within(int(0), a, b), and(eq(quot(a, b), int(0)), eq(rem(a, b), a)));
     quot_once(a, b) =
         implies(within(b, a, mul(int(2), b)), and(eq(quot(a, b), int(1)), eq(rem(a, b), sub(a, b))));
+    quot_unique(a, b, q) = implies(
+        and(le(int(0), a), within(int(0), &sub(a, mul(b, q)), b)),
+        and(eq(quot(a, b), q), eq(rem(a, b), sub(a, mul(b, q)))),
+    );
 
     shift_left_product(a; k, p) = power(k, p, eq(shift_left(a, k), mul(a, p)));
     shift_right_floor(a; k, p) =
