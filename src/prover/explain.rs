@@ -86,20 +86,18 @@ impl Speller<'_> {
 
     fn unproved(&self, fact: &Unproved) -> (String, Option<String>) {
         let goal = self.term(&fact.goal);
-        match &fact.counterexample {
-            Some(_) if fact.follows_guess => {
+        let values = fact.counterexample.as_ref().map(|values| {
+            let each = values.iter().map(|(term, value)| format!("{} = {value}", self.term(term)));
+            let each = each.collect::<Vec<_>>().join(", ");
+            (!each.is_empty()).then(|| format!("for instance when {each}"))
+        });
+        match values {
+            Some(values) if fact.follows_guess => {
                 let note = "it is false for the witness or the case that the prover chose";
-                (format!("cannot prove `{goal}`"), Some(note.into()))
+                let note = [note.to_owned()].into_iter().chain(values).collect::<Vec<_>>();
+                (format!("cannot prove `{goal}`"), Some(note.join(", ")))
             }
-            Some(values) if !values.is_empty() => {
-                let values =
-                    values.iter().map(|(term, value)| format!("{} = {value}", self.term(term)));
-                (
-                    format!("`{goal}` is false"),
-                    Some(format!("for instance when {}", values.collect::<Vec<_>>().join(", "))),
-                )
-            }
-            Some(_) => (format!("`{goal}` is false"), None),
+            Some(values) => (format!("`{goal}` is false"), values),
             None if fact.gave_up => (
                 format!("gave up on `{goal}`"),
                 Some("the search reached its limit, so this may be true".into()),

@@ -5,6 +5,7 @@ use super::search::{Origin, Search, Spare, State, Want};
 use super::shapes::{
     constructor_of, constructor_patterns, is_newer, possible_conjuncts, subject, unfolding, wand_of,
 };
+use super::theorems::Lead;
 use super::unify::unknowns_of;
 use super::{Need, Request};
 use crate::logic::{Binder, HeapLaw, Layout, Op, Role, Sort, Term, Var, Way};
@@ -284,22 +285,23 @@ impl Search<'_, '_, '_> {
                 }
                 continue;
             }
-            let mut parts = vec![];
+            let (watermark, mut parts) = (Var::fresh("", Sort::Int), vec![]);
             possible_conjuncts(&conclusion, &mut parts);
             for part in parts {
                 let wand =
                     wand_of(theory, &part, Term::unknown).filter(|(_, wand)| wand.is(&Op::Wand));
                 let part = wand.map_or(part, |(_, wand)| wand.arguments()[1].clone());
                 if want.origin.lemmas == 0 && self.may_match(&part, &want.term) {
-                    self.stuck.lemmas.push(self.aimed(&bridge, &part, &want.term));
+                    let lead = Lead::new(bridge.clone(), &part, &want.term, &watermark);
+                    self.stuck.lemmas.push(self.aimed(lead, &part, &want.term));
                 }
             }
         }
         None
     }
 
-    /// The bridge, with the pointers at which `part` of its conclusion is wanted.
-    fn aimed(&self, bridge: &Bridge, part: &Term, wanted: &Term) -> Bridge {
+    /// The lead, with the pointers at which `part` of its conclusion is wanted.
+    fn aimed(&self, lead: Lead, part: &Term, wanted: &Term) -> Lead {
         let mut bindings = super::unify::Bindings::default();
         for (pattern, pointer) in argument_pairs(part, wanted).unwrap_or_default() {
             if let crate::logic::Node::Unknown(unknown) = bindings.resolve(&pattern).node()
@@ -309,7 +311,8 @@ impl Search<'_, '_, '_> {
                 bindings.bind(unknown, pointer);
             }
         }
-        bridge.map(|term| bindings.resolve(term))
+        let resolve = |term: &Term| bindings.resolve(term);
+        Lead { bridge: lead.bridge.map(resolve), aim: lead.aim.as_ref().map(resolve) }
     }
 
     /// Tries a wand out, to learn its footprint and the unknowns in its conclusion. The replay

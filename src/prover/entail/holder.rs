@@ -213,6 +213,10 @@ impl Prover<'_> {
                 _ => {}
             }
         }
+        // Unfolding a row of cells never comes to an index that is not a constant.
+        if !found.is_empty() {
+            found.splice(0..0, coincidence(known, held, need));
+        }
         if found.is_empty() && !arrays.is_empty() {
             return self.element_holder(known, &arrays, need.address());
         }
@@ -277,6 +281,18 @@ impl Prover<'_> {
             is_inside.then(|| Request::Cut(array.clone(), index))
         })
     }
+}
+
+/// The split on whether a held cell, at a distance that varies, is the one that is needed.
+fn coincidence(known: &Known, held: &[Term], need: &Need) -> Option<Request> {
+    let is_alike =
+        |cell: &&Term| matches!(cell.op(), Some(Op::Cell(_))) && cell.op() == need.0.op();
+    held.iter().filter(is_alike).find_map(|cell| {
+        let gap = distance(&known.facts, need.address(), &cell.arguments()[0])?;
+        let is_here = Term::equal(gap.term(), Term::int(0));
+        let is_open = gap.as_constant().is_none() && gap.may_be_zero();
+        (is_open && !known.is_refuted(&is_here)).then_some(Request::Decide(is_here))
+    })
 }
 
 /// The index of the element of `array` in which `address` would lie, and the array's length.

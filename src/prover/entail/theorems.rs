@@ -1,7 +1,7 @@
 //! The entailments that lemmas and induction hypotheses offer.
 
-use super::shapes::{possible_conjuncts, variable, wand_of};
-use crate::logic::{Binder, LemmaHint, Op, Term, Var};
+use super::shapes::{is_newer, possible_conjuncts, variable, wand_of};
+use crate::logic::{Binder, Layout, LemmaHint, Op, Sort, Term, Var};
 use crate::prover::kernel::{Bridge, Elimination, Given, Theorem};
 use crate::prover::pure::Facts;
 
@@ -14,6 +14,25 @@ struct Offer {
     is_hinted: bool,
     /// Whether a conclusion has facts or cases, which may help where no conjunct is missing.
     informs: bool,
+}
+
+/// An instance of a theorem that may help, with unknowns.
+pub struct Lead {
+    pub bridge: Bridge,
+    /// An equation that puts a cell of the conclusion where it is wanted.
+    pub aim: Option<Term>,
+}
+
+impl Lead {
+    /// `part` is of the bridge's conclusion, whose own `EX` variables are newer than `watermark`.
+    pub fn new(bridge: Bridge, part: &Term, wanted: &Term, watermark: &Var) -> Lead {
+        let is_cell = matches!(part.op(), Some(Op::Cell(_) | Op::Blank(_)));
+        let addresses = is_cell.then(|| (&part.arguments()[0], &wanted.arguments()[0]));
+        let aim = addresses
+            .filter(|(given, wanted)| !is_newer(given, watermark) && !wanted.has_unknowns())
+            .map(|(given, wanted)| Term::equal(given.clone(), wanted.clone()));
+        Lead { bridge, aim }
+    }
 }
 
 /// In the order in which to try them: hypotheses, hints, then the latest lemma first.
@@ -69,10 +88,26 @@ impl Theorems {
         fitting.flat_map(|offer| offer.instances(facts)).collect()
     }
 
+    /// Instances whose conclusion may own the memory of `blank`, which a load or a store needs.
+    pub fn exposing(&self, blank: &Term, facts: &Facts) -> Vec<Lead> {
+        let Some(op @ Op::Blank(Layout::Scalar(scalar))) = blank.op() else { return vec![] };
+        let kinds = [op.clone(), Op::Cell(*scalar)];
+        let offers = self.0.iter().filter(|offer| kinds.iter().any(|it| offer.yields.contains(it)));
+        let mut leads = vec![];
+        for (bridge, conclusion) in offers.flat_map(|offer| offer.instances(facts)) {
+            let (watermark, mut parts) = (Var::fresh("", Sort::Int), vec![]);
+            possible_conjuncts(&conclusion, &mut parts);
+            let cells = parts.iter().filter(|part| kinds.iter().any(|kind| part.is(kind)));
+            leads.extend(cells.map(|cell| Lead::new(bridge.clone(), cell, blank, &watermark)));
+        }
+        leads
+    }
+
     /// Instances that are worth applying even when nothing points to them.
-    pub fn promising(&self, facts: &Facts, all: bool) -> Vec<Bridge> {
+    pub fn promising(&self, facts: &Facts, all: bool) -> Vec<Lead> {
         let fitting = self.offers(all).filter(|offer| offer.is_hinted || offer.informs);
-        fitting.flat_map(|offer| offer.instances(facts)).map(|(bridge, _)| bridge).collect()
+        let instances = fitting.flat_map(|offer| offer.instances(facts));
+        instances.map(|(bridge, _)| Lead { bridge, aim: None }).collect()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::known::Proofs;
 use super::shapes::{constructor_of, extent, subject, unfolding, variable, wand_of};
+use super::theorems::Lead;
 use super::unify::unknowns_of;
 use super::{Known, Prover};
 use crate::logic::{HeapLaw, Layout, Node, Op, Role, Sort, Term, Way};
@@ -208,18 +209,20 @@ impl Prover<'_> {
     }
 
     /// Replaces the left side of a lemma by its right side. The bridge may have unknowns.
-    pub(super) fn apply<'a>(&self, goal: Goal<'a>, bridge: &Bridge) -> Proved<Cases<'a>> {
+    pub(super) fn apply<'a>(&self, goal: Goal<'a>, lead: &Lead) -> Proved<Cases<'a>> {
         let mut binders = vec![];
-        let bridge = bridge.map(|term| {
+        let mut with_binders = |term: &Term| {
             unknowns_of(term, &mut binders);
             term.replace(&mut |part| match part.node() {
                 Node::Unknown(var) => Some(var.term()),
                 _ => None,
             })
-        });
+        };
+        let bridge = lead.bridge.map(&mut with_binders);
+        let aim = lead.aim.as_ref().map(with_binders);
         let (left, _) = bridge.sides(&Term::constant(Op::Emp), goal.facts())?;
-        let guarded =
-            bridge.premises().into_iter().fold(left.clone(), |rest, fact| Term::guard(fact, rest));
+        let conditions = bridge.premises().into_iter().chain(aim);
+        let guarded = conditions.fold(left.clone(), |rest, fact| Term::guard(fact, rest));
         let plan = self.search(&goal, &binders, &[guarded], super::search::Spare::Everything);
         let plan = plan.map_err(|stuck| Report::new(stuck.problem, &goal))?;
         let bridge = bridge.map(|term| term.substitute(&binders, &plan.witnesses));

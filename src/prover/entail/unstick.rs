@@ -2,11 +2,12 @@
 
 use super::search::{Spare, comparison};
 use super::shapes::{constructor_of, extent, is_newer, is_wand_like, subject};
+use super::theorems::Lead;
 use super::unfolding::Cases;
 use super::{Known, Need, Plan, Prover, Request};
 use crate::logic::{Binder, Layout, Op, Term, Var};
 use crate::prover::failure::{Failure, Problem, Proved, Report};
-use crate::prover::kernel::{Bridge, Goal};
+use crate::prover::kernel::Goal;
 use crate::prover::pure::Effort;
 use crate::source::Span;
 
@@ -18,7 +19,7 @@ pub struct Stuck {
     /// Requests that come from attempts that were unlikely anyway.
     pub hunches: Vec<Request>,
     /// Lemmas whose conclusions hold something that was missing.
-    pub lemmas: Vec<Bridge>,
+    pub lemmas: Vec<Lead>,
 }
 
 impl Stuck {
@@ -88,6 +89,21 @@ impl Prover<'_> {
             Some(occasion) => self.persist_postponing(goal, style, attempt, occasion),
             None => self.insist(goal, style, attempt),
         }
+    }
+
+    /// `persist`, and if that finds no cell to load or store, again after a lemma that gives one.
+    pub fn reach<'a, T>(
+        &self,
+        goal: Goal<'a>,
+        style: Style,
+        attempt: Attempt<'_, 'a, T>,
+    ) -> Proved<Vec<(Goal<'a>, T)>> {
+        self.persist(goal.clone(), style, attempt).or_else(|failure| {
+            let Problem::Missing(blank) = &failure.problem else { return Err(failure) };
+            let leads = self.theorems.exposing(blank, goal.facts());
+            let pursuit = Pursuit { prover: *self, attempt, style, outside: None, reserved: None };
+            pursuit.try_lemmas(&goal, &leads, BUDGET).ok_or(failure)
+        })
     }
 
     /// `persist`, with no goal left open.
@@ -381,12 +397,11 @@ impl<'a, T> Pursuit<'_, 'a, T> {
     fn try_lemmas(
         &self,
         goal: &Goal<'a>,
-        lemmas: &[Bridge],
+        lemmas: &[Lead],
         budget: Budget,
     ) -> Option<Vec<(Goal<'a>, T)>> {
         let budget = Budget { lemmas: budget.lemmas.checked_sub(1)?, ..budget };
-        let applied =
-            lemmas.iter().filter_map(|bridge| self.prover.apply(goal.clone(), bridge).ok());
+        let applied = lemmas.iter().filter_map(|lead| self.prover.apply(goal.clone(), lead).ok());
         applied.take(3).find_map(|cases| self.pursue_all(cases, budget).ok())
     }
 

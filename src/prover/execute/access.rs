@@ -99,7 +99,7 @@ impl<'a> Executor<'_, 'a> {
             let found = locate(goal, &known)?;
             Ok((found, self.clear(goal, &known, checks)?, known.into_proofs()))
         };
-        let cases = self.prover.persist(goal, style, &attempt)?.into_iter();
+        let cases = self.prover.reach(goal, style, &attempt)?.into_iter();
         cases
             .map(|(case, (found, clearance, proofs))| {
                 Ok((self.establish(case, clearance, &proofs)?, found))

@@ -54,6 +54,7 @@ impl State<'_> {
             guesses.iter().filter(|guess| *guess.sort() == Sort::Int && guess.as_var().is_some());
         found.extend(counters.flat_map(|counter| [add(counter, int(1)), sub(counter, int(1))]));
         found.extend(self.constants(&wanted.sort));
+        found.extend(lengthened(&equations, &guesses));
         let mut distinct: Vec<Term> = vec![];
         for candidate in found {
             let candidate = self.tidied(candidate);
@@ -77,6 +78,19 @@ impl State<'_> {
             }
         }
     }
+}
+
+/// Each guess behind the head of a list that the goal takes apart, as an induction needs it.
+fn lengthened(equations: &[(Term, Term)], guesses: &[Term]) -> Vec<Term> {
+    let lists = equations.iter().map(|(_, value)| value);
+    let pushed = lists.filter(|list| matches!(list.sort(), Sort::List(_)));
+    let pushed = pushed.filter(|list| matches!(list.as_app(), Some((Op::Construct(_), [_, _]))));
+    let longer = |list: &Term| -> Vec<Term> {
+        let tails = guesses.iter().filter(|tail| tail.sort() == list.sort());
+        let tails = tails.filter(|tail| tail.as_var().is_some());
+        tails.map(|tail| Term::cons(list.arguments()[0].clone(), tail.clone())).collect()
+    };
+    pushed.flat_map(longer).collect()
 }
 
 /// The value of `variable` at which a comparison only just holds.
