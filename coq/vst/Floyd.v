@@ -1,9 +1,8 @@
-(** Floyd, for the proofs of this target, but for its notations that print Clight as C: Coq 8.20
-    warns of those. A generated file does not import this. *)
-From VST.floyd Require proofauto.
-Export -(notations) proofauto.
-Export (notations) base2 functional_base client_lemmas nested_field_lemmas.
-Export ListNotations.
+(** Floyd, for the proofs of this target. A generated file does not import this. *)
+
+(* Coq 8.20 warns of Floyd's own notations. Filtering them out takes ten times as long as the import. *)
+#[export] Set Warnings "-notation-incompatible-prefix".
+From VST.floyd Require Export proofauto.
 
 (** Steps on an entailment whose sides are assertions about environments, applied to one.
     [apply] does not see through that lifting, and [refine] does. *)
