@@ -7,6 +7,13 @@ Local Unset Lia Cache.
 
 Local Ltac choices := repeat match goal with |- context [decide ?P] => destruct (decide P) end.
 
+Lemma in_pairs (A : Type) (P : list A -> Prop) :
+  P [] -> (forall a, P [a]) -> (forall a b l, P l -> P (a :: b :: l)) -> forall l, P l.
+Proof.
+  intros none one more l. enough (P l /\ forall a, P (a :: l)) by easy.
+  induction l as [| b l [shorter longer]]; auto.
+Qed.
+
 (** * Lengths, concatenation and reversal *)
 
 Lemma length_empty (A : Type) : Zlength (@nil A) = 0.

@@ -8,13 +8,20 @@ use crate::logic::{Binder, Constructor, Lemma, LemmaHint, Op, Sort, Strategy, Te
 #[derive(Debug)]
 pub enum LemmaProof<P> {
     Direct(Obligation<P>),
-    /// `parameter` indexes the lemma's parameters.
     Induction {
-        parameter: usize,
+        scheme: Scheme,
         cases: Vec<InductionCase<P>>,
     },
     /// The user's own tactics.
     Coq(String),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Scheme {
+    /// Indexes the lemma's parameters.
+    pub parameter: usize,
+    /// Whether it takes two elements of a list at a time.
+    pub in_pairs: bool,
 }
 
 #[derive(Debug)]
@@ -54,13 +61,41 @@ pub fn prove_lemma<'a, P, E>(
     };
     let attempt = Attempt { lemma, hints, facts: Facts::new(theory, index), solve: &solve };
     if let Some(parameter) = induction {
-        return attempt.induction(parameter).map_err(|(_, error)| error);
+        let mut others = schemes(theory, lemma, &[parameter]).into_iter().skip(1);
+        return attempt.induction(Scheme { parameter, in_pairs: false }).or_else(|(_, error)| {
+            others.find_map(|scheme| attempt.induction(scheme).ok()).ok_or(error)
+        });
     }
     // Most attempts fail, so all are first made without the slowest means.
     let shallow = Attempt { facts: attempt.facts.shallow(), ..attempt };
     let mut candidates = induction_candidates(theory, lemma);
     candidates.extend(counters(lemma));
-    shallow.any(&candidates).or_else(|_| attempt.any(&candidates))
+    let schemes = schemes(theory, lemma, &candidates);
+    shallow.any(&schemes).or_else(|_| attempt.any(&schemes))
+}
+
+/// Plain induction on each candidate, and then in pairs on each list that is walked so.
+fn schemes(theory: &Theory, lemma: &Lemma, candidates: &[usize]) -> Vec<Scheme> {
+    let is_walked_in_pairs = |parameter: &Var, part: &Term| {
+        let Some((Op::Call(symbol), arguments)) = part.as_app() else { return false };
+        let definition = theory.definition(symbol);
+        definition.decreasing.is_some_and(|at| arguments[at].mentions(parameter))
+            && has_nested_match(&definition.body)
+    };
+    let paired = candidates.iter().filter(|&&at| {
+        let parameter = &lemma.parameters[at];
+        matches!(parameter.sort, Sort::List(_))
+            && lemma.statement.any(&mut |part| is_walked_in_pairs(parameter, part))
+    });
+    let plain = candidates.iter().map(|&parameter| Scheme { parameter, in_pairs: false });
+    plain.chain(paired.map(|&parameter| Scheme { parameter, in_pairs: true })).collect()
+}
+
+fn has_nested_match(body: &Term) -> bool {
+    let is_match = |part: &Term| matches!(part.op(), Some(Op::Match(_)));
+    body.any(&mut |outer| {
+        is_match(outer) && outer.arguments().iter().any(|arm| arm.any(&mut |part| is_match(part)))
+    })
 }
 
 /// The parameters of a datatype, first those on which most calls in the statement are stuck.
@@ -141,6 +176,19 @@ fn shapes(theory: &Theory, parameter: &Var) -> Vec<Shape> {
     theory.module().constructors(&parameter.sort).into_iter().map(shape).collect()
 }
 
+/// `[]`, `[a]` and `a :: b :: rest`, where the statement may be assumed of `rest`.
+fn paired_shapes(theory: &Theory, list: &Var) -> Vec<Shape> {
+    let behind_an_element = |tail: Shape| {
+        let mut longer = shapes(theory, list).pop()?;
+        let (hole, _) = longer.fields.pop()?;
+        longer.value = longer.value.substitute(&[hole], &[tail.value]);
+        longer.fields.extend(tail.fields);
+        Some(longer)
+    };
+    let empty = shapes(theory, list).into_iter().take(1);
+    empty.chain(shapes(theory, list).into_iter().filter_map(behind_an_element)).collect()
+}
+
 struct Attempt<'a, 'b, S> {
     lemma: &'a Lemma,
     hints: &'a [LemmaHint],
@@ -152,14 +200,14 @@ impl<'a, P, E, S> Attempt<'a, '_, S>
 where
     S: Fn(&Facts<'a>, &Term, &[LemmaHint]) -> Result<P, E>,
 {
-    fn any(&self, candidates: &[usize]) -> Result<LemmaProof<P>, E> {
+    fn any(&self, schemes: &[Scheme]) -> Result<LemmaProof<P>, E> {
         let mut furthest =
             match self.obligation(self.facts.clone(), &self.lemma.statement, self.hints) {
                 Ok(obligation) => return Ok(LemmaProof::Direct(obligation)),
                 Err(error) => (0, error),
             };
-        for &parameter in candidates {
-            match self.induction(parameter) {
+        for &scheme in schemes {
+            match self.induction(scheme) {
                 Ok(proof) => return Ok(proof),
                 Err(failure) if failure.0 > furthest.0 => furthest = failure,
                 Err(_) => {}
@@ -169,12 +217,13 @@ where
     }
 
     /// A failure tells how many cases were proved before it.
-    fn induction(&self, parameter: usize) -> Result<LemmaProof<P>, (usize, E)> {
-        let mut cases = vec![];
+    fn induction(&self, scheme: Scheme) -> Result<LemmaProof<P>, (usize, E)> {
+        let (mut cases, parameter) = (vec![], scheme.parameter);
+        let shapes = if scheme.in_pairs { paired_shapes } else { shapes };
         for shape in shapes(self.facts.theory(), &self.lemma.parameters[parameter]) {
             cases.push(self.case(parameter, shape).map_err(|error| (cases.len(), error))?);
         }
-        Ok(LemmaProof::Induction { parameter, cases })
+        Ok(LemmaProof::Induction { scheme, cases })
     }
 
     /// Proves the statement for one shape of the parameter.

@@ -4,7 +4,7 @@ use crate::export::scope::Scope;
 use crate::export::sentences::Script;
 use crate::export::syntax::Tactic;
 use crate::logic::{Lemma, Op, Sort, Term, Var};
-use crate::prover::lemma::{Introduced, LemmaProof, Obligation};
+use crate::prover::lemma::{Introduced, LemmaProof, Obligation, Scheme};
 use crate::source::Name;
 
 /// Proves `forall parameters, statement`. `solve` closes the goal that is left of each case.
@@ -23,7 +23,7 @@ pub fn lemma_script<P>(
             script.verbatim(tactics);
         }
         LemmaProof::Direct(obligation) => script = finish(obligation, &names, scope, &mut solve),
-        LemmaProof::Induction { parameter, cases } => {
+        LemmaProof::Induction { scheme: Scheme { parameter, in_pairs }, cases } => {
             let mut others = names.clone();
             let subject = others.remove(*parameter);
             let mut opening = Tactic::new("intros").words(&names[..=*parameter]);
@@ -46,6 +46,8 @@ pub fn lemma_script<P>(
             let mut tactic = tactic.word(subject).word("as").alternatives(patterns);
             if lemma.parameters[*parameter].sort == Sort::Int {
                 tactic = tactic.word("using Arithmetic.counting_up");
+            } else if *in_pairs {
+                tactic = tactic.word("using Lists.in_pairs");
             }
             if lemma.statement.any(&mut |part| matches!(part.op(), Some(Op::Match(_)))) {
                 tactic = tactic.then(Tactic::new("cbv beta iota"));
