@@ -1,8 +1,10 @@
 (** The names on which the shared library builds, for the bundled target. *)
 From Coq Require Import ZArith.
 From Wand2Coq Require Export Words Identifiers Clight Assertions Indexing Funspecs WithNotation.
+From Coq Require PropExtensionality.
 From Wand2Coq Require Hoare.
 
+Notation prop_ext := PropExtensionality.propositional_extensionality.
 Notation funspec_sub := Hoare.funspec_sub.
 Notation semax_body := Hoare.semax_body.
 Notation semax := Hoare.semax.

@@ -1,6 +1,6 @@
 (** What proofs of facts are replayed with: some laws of logic, and tactics that run one decision
     procedure on just the facts that they are given. *)
-From Coq Require Import ZArith Lia FunctionalExtensionality PropExtensionality.
+From Coq Require Import ZArith Lia FunctionalExtensionality.
 From Wand2Coq Require Import Scalar Base Code Decide.
 From Wand2Coq Require Export Arithmetic Lists Pointers.
 Local Open Scope Z_scope.
@@ -61,7 +61,7 @@ Lemma none_exists {A : Type} (P : A -> Prop) : ~ (exists x, P x) -> forall x, ~ 
 Proof. eauto. Qed.
 
 Lemma same_fact (P Q : Prop) : (P -> Q) /\ (Q -> P) -> P = Q.
-Proof. apply propositional_extensionality. Qed.
+Proof. apply prop_ext. Qed.
 
 Lemma same_function {A B : Type} (f g : A -> B) : (forall x, f x = g x) -> f = g.
 Proof. apply functional_extensionality. Qed.

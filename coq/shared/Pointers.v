@@ -1,5 +1,5 @@
 (** The laws of addresses that proofs of facts cite. *)
-From Coq Require Import ZArith Lia PropExtensionality.
+From Coq Require Import ZArith Lia.
 From Wand2Coq Require Import Scalar Base HeapInterface HeapLaws.
 Local Open Scope Z_scope.
 Local Unset Lia Cache.
@@ -40,7 +40,7 @@ Proof.
 Qed.
 
 Lemma offset_is_address (p : val) (n : Z) : isptr (offset p n) = isptr p.
-Proof. apply propositional_extensionality, offset_isptr. Qed.
+Proof. apply prop_ext, offset_isptr. Qed.
 
 Lemma block_of_offset (p : val) (n : Z) : block_number (offset p n) = block_number p.
 Proof. apply (f_equal Z.pos), offset_block. Qed.

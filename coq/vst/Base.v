@@ -28,6 +28,7 @@ Export compcert.cfrontend.Clight(
   select_switch_case, select_switch_default, seq_of_labeled_statement, function, mkfunction,
   fn_return, fn_callconv, fn_params, fn_vars, fn_temps, fn_body).
 
+Export VST.msl.Axioms(prop_ext).
 Export VST.msl.seplog(derives, prop, andp, orp, exp, allp, emp, sepcon, wand, TT, FF).
 Export VST.veric.val_lemmas(isptr, is_pointer_or_null).
 Export VST.veric.base(nullval).

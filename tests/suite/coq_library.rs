@@ -6,13 +6,15 @@ use std::path::Path;
 
 use libtest_mimic::Trial;
 
-use crate::support::{Sandbox, TARGETS, files_in, repository, stdout, stem, trial};
+use crate::support::{Sandbox, TARGETS, files_in, repository, stdout, stem, trial, without};
 
 pub fn trials() -> Vec<Trial> {
     let mut trials = Vec::new();
     for (target, needs) in TARGETS {
         let name = format!("coq::{target}::no_warnings");
         trials.push(trial(name, needs, move || has_no_warnings(target)));
+        let name = format!("coq::{target}::every_shared_lemma_passes_the_audit");
+        trials.push(trial(name, needs, move || every_shared_lemma_passes_the_audit(target)));
         for part in ["shared", target] {
             for path in files_in(&format!("coq/tests/{part}"), "v") {
                 let name = format!("coq::{target}::{part}/{}", stem(&path));
@@ -30,6 +32,21 @@ fn has_no_warnings(target: &str) {
     assert!(!files_in(folder, "vo").is_empty());
     let warnings = files_in(folder, "warnings").into_iter().flat_map(fs::read_to_string);
     assert_eq!(warnings.collect::<String>(), "");
+}
+
+/// Each target allows its own axioms, and a proof may cite any of these lemmas.
+fn every_shared_lemma_passes_the_audit(target: &str) {
+    let mut citations = String::new();
+    for path in files_in("coq/shared", "v") {
+        let text = without(&fs::read_to_string(&path).unwrap(), "\nModule ", "\nEnd ");
+        for statement in text.lines().filter_map(|line| line.trim_start().strip_prefix("Lemma ")) {
+            let name = statement.split([' ', ':']).next().unwrap();
+            citations += &format!("pose proof @Wand2Coq.{}.{name}.\n", stem(&path));
+        }
+    }
+    assert!(citations.contains("same_fact"));
+    let file = format!("/*@ lemma all(n: Z): n == n by coq {{ {citations} reflexivity. }}; @*/\n");
+    Sandbox::with("all.wand", &file).run(&["verify", "--target", target, "all.wand"]).success();
 }
 
 /// First compiles what the file requires: its neighbours, and `verif_NAME` for an example NAME.
