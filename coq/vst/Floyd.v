@@ -1,7 +1,4 @@
 (** Floyd, for the proofs of this target. A generated file does not import this. *)
-
-(* Coq 8.20 warns of Floyd's own notations. Filtering them out takes ten times as long as the import. *)
-#[export] Set Warnings "-notation-incompatible-prefix".
 From VST.floyd Require Export proofauto.
 
 (** Steps on an entailment whose sides are assertions about environments, applied to one.

@@ -26,6 +26,9 @@ const SEAL: &str = "complete";
 /// The extension of the file that keeps Coq's warnings about a module, which users need not see.
 const WARNINGS: &str = "warnings";
 
+/// Coq 8.20 warns of Floyd's own notations, and an import that leaves them out is ten times slower.
+const MUTED: &str = "-notation-incompatible-prefix";
+
 /// Each module that is yet to be built, with the library's modules that it imports.
 type Imports = BTreeMap<&'static str, Vec<&'static str>>;
 
@@ -155,7 +158,8 @@ impl Library {
             write(&path, &compiled)?;
         } else {
             let source = format!("{name}.v");
-            let run = self.toolchain.coqc(&self.folder, ["-Q", ".", LOGICAL_NAME, &source])?;
+            let arguments = ["-w", MUTED, "-Q", ".", LOGICAL_NAME, &source];
+            let run = self.toolchain.coqc(&self.folder, arguments)?;
             if run.ending == Ending::Success && !run.stderr.is_empty() {
                 write(&self.file(name, WARNINGS), run.stderr.as_bytes())?;
             }
