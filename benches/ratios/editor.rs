@@ -23,7 +23,7 @@ impl Editor {
     }
 
     /// Gives the document this text, and waits for its errors.
-    pub fn errors_in(&mut self, text: &str) -> usize {
+    pub fn errors_in(&mut self, text: &str) -> Vec<Value> {
         self.version += 1;
         let mut document = json!({ "uri": "file:///bst_map.wand", "version": self.version });
         let (method, params) = if self.version == 1 {
@@ -34,7 +34,7 @@ impl Editor {
         };
         let news =
             self.exchange(Notification::new(format!("textDocument/{method}"), params).into());
-        news["params"]["diagnostics"].as_array().expect("the server sends errors").len()
+        news["params"]["diagnostics"].as_array().expect("the server sends errors").clone()
     }
 
     fn exchange(&mut self, message: Message) -> Value {

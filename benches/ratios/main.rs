@@ -67,18 +67,21 @@ fn first_use(bench: &Bench) {
 fn lsp(bench: &Bench) {
     let mut editor = editor::Editor::start(bench.wand2coq(&["lsp"]));
     let text = include_str!("../../examples/bst_map.wand");
-    assert_eq!(editor.errors_in(text), 0);
+    assert!(editor.errors_in(text).is_empty());
     let edits = [
         ("a body", "node->key = x;", "node->key = 0;"),
         ("a contract", "ensures  result == find(t0, x)", "ensures  result == find(t0, 0)"),
     ];
     for (what, from, to) in edits {
         let (wrong, mut least) = (text.replace(from, to), [f64::MAX; 2]);
+        // Only the errors of a full search count, which is what a file gets when it is opened.
+        let expected = editor::Editor::start(bench.wand2coq(&["lsp"])).errors_in(&wrong);
         for _ in 0..20 {
             let start = Instant::now();
-            assert!(editor.errors_in(&wrong) > 0);
+            let errors = editor.errors_in(&wrong);
             least[0] = least[0].min(start.elapsed().as_secs_f64());
-            assert_eq!(editor.errors_in(text), 0);
+            assert!(!errors.is_empty() && errors == expected);
+            assert!(editor.errors_in(text).is_empty());
             let [check] = side_by_side(1, [bench.wand2coq(&["check", "bst_map.wand"])]);
             least[1] = least[1].min(check.seconds);
         }

@@ -101,6 +101,25 @@ pub struct SwitchCase {
 }
 
 impl Stmt {
+    /// The statement and all those inside it.
+    pub fn parts(&self) -> impl Iterator<Item = &Stmt> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            match &next.kind {
+                StmtKind::Sequence(first, second)
+                | StmtKind::If(_, first, second)
+                | StmtKind::Loop { body: first, step: second, .. } => {
+                    pending.extend([&**first, second]);
+                }
+                StmtKind::Switch(_, cases) => pending.extend(cases.iter().map(|case| &case.body)),
+                StmtKind::Joined(branches, _) => pending.push(branches),
+                _ => {}
+            }
+            Some(next)
+        })
+    }
+
     /// The statement as Coq sees it. A `Sequence` that holds an annotation goes with it.
     pub fn erased(&self) -> Stmt {
         let erase = |statement: &Stmt| Box::new(statement.erased());

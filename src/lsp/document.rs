@@ -2,33 +2,37 @@
 
 use lsp_types::{self as lsp, Position, Uri};
 
-use super::edit::Edit;
 use super::index::Index;
 use super::protocol::{Locator, offset};
-use crate::clight::{Function, Implementation, Program};
-use crate::logic::{Contract, Module};
+use super::verdicts::Verdicts;
+use crate::clight::Program;
+use crate::logic::Module;
+use crate::pipeline;
 use crate::report::Severity;
 use crate::show::{self, Origin, Subject};
-use crate::source::{FileId, Sources, Span};
-use crate::verdict::{ItemKind, Status, Verdict};
-use crate::{pipeline, prover};
+use crate::source::{FileId, Sources};
+use crate::verdict::Status;
+
+/// What a document waits for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Due {
+    Nothing,
+    Check,
+    /// Its errors come from a first look.
+    FullSearch,
+}
 
 pub struct Document {
     pub uri: Uri,
     pub version: i32,
-    pub needs_check: bool,
+    pub due: Due,
+    /// What the editor was last sent.
+    pub published: Vec<lsp::Diagnostic>,
     text: String,
-    /// The latest version that was well formed.
-    proved: Option<Proved>,
+    /// Those of the latest version that was well formed.
+    verdicts: Option<Verdicts>,
     /// That of the latest version whose declarations could be read.
     index: Option<Index>,
-}
-
-struct Proved {
-    sources: Sources,
-    /// Where the braces of each function's body stand, by its index.
-    bodies: Vec<Option<Span>>,
-    verdicts: Vec<Verdict>,
 }
 
 /// As the front end reads it. No position changes.
@@ -39,7 +43,8 @@ fn with_plain_line_ends(text: &str) -> String {
 impl Document {
     pub fn new(uri: Uri, version: i32, text: &str) -> Document {
         let text = with_plain_line_ends(text.trim_start_matches('\u{FEFF}'));
-        Document { uri, version, needs_check: true, text, proved: None, index: None }
+        let (published, verdicts, index) = Default::default();
+        Document { uri, version, due: Due::Check, published, text, verdicts, index }
     }
 
     pub fn change(&mut self, version: i32, changes: Vec<lsp::TextDocumentContentChangeEvent>) {
@@ -55,7 +60,7 @@ impl Document {
     }
 
     pub fn touch(&mut self) {
-        self.needs_check = true;
+        self.due = Due::Check;
     }
 
     /// Every error and warning.
@@ -69,12 +74,13 @@ impl Document {
                 return errors.iter().map(|it| locator.diagnostic(Severity::Error, it)).collect();
             }
         };
-        let bodies: Vec<_> = program.functions.iter().map(|it| braces(&sources, it)).collect();
-        let updated =
-            self.proved.take().and_then(|old| old.update(&sources, &bodies, &program, &module));
-        let verdicts = updated.unwrap_or_else(|| prover::prove(&program, &module).verdicts);
-        let (locator, mut found) = (Locator { uri: &self.uri, sources: &sources }, vec![]);
-        for verdict in &verdicts {
+        let old = self.verdicts.take();
+        let verdicts = self.verdicts.insert(Verdicts::of(sources, &program, &module, old));
+        if !verdicts.are_settled() {
+            self.due = Due::FullSearch;
+        }
+        let (locator, mut found) = (Locator { uri: &self.uri, sources: &verdicts.sources }, vec![]);
+        for verdict in &verdicts.all {
             if let Status::Failed(failure) = &verdict.status {
                 found.push(locator.diagnostic(Severity::Error, failure));
             }
@@ -82,7 +88,6 @@ impl Document {
                 verdict.warnings.iter().map(|it| locator.diagnostic(Severity::Warning, it)),
             );
         }
-        self.proved = Some(Proved { sources, bodies, verdicts });
         found
     }
 
@@ -122,65 +127,9 @@ impl Document {
 
     /// Indexes the text. While an open brace or comment hides the rest, an older version serves.
     fn keep_index(&mut self, origin: Origin) {
-        let proved = self.proved.as_ref().map(|it| &*it.sources.file(FileId::default()).text);
+        let proved = self.verdicts.as_ref().map(|it| &*it.sources.file(FileId::default()).text);
         let older = || self.index.take().or_else(|| Index::of(origin, proved?));
         let carried = |index: Index| index.carried_to(&self.text);
         self.index = Index::of(origin, &self.text).or_else(|| { older }().map(carried));
-    }
-}
-
-/// From the opening brace of a function's body to the closing one, if both are plain to see.
-fn braces(sources: &Sources, function: &Function) -> Option<Span> {
-    let Implementation::Body(body) = &function.implementation else { return None };
-    let (head, close) = (function.span, body.closing_brace);
-    let inside = sources.text(Span { start: head.end, ..close }).trim_start();
-    let is_plain = [head.file, close.file] == [FileId::default(); 2]
-        && inside.starts_with('{')
-        && inside.ends_with('}')
-        && !inside.contains('#');
-    is_plain.then(|| Span { start: close.end - inside.len() as u32, ..close })
-}
-
-impl Proved {
-    /// The verdicts for a new version in which at most the inside of one body has changed. No other
-    /// proof depends on that, so only one function is proved again.
-    fn update(
-        mut self,
-        sources: &Sources,
-        bodies: &[Option<Span>],
-        program: &Program,
-        module: &Module,
-    ) -> Option<Vec<Verdict>> {
-        let [old, new] = [&self.sources, sources]
-            .map(|sources| sources.files().map(|(_, file)| &*file.text).collect::<Vec<&str>>());
-        if old == new {
-            return Some(self.verdicts);
-        }
-        if old[1..] != new[1..] || new.iter().any(|text| text.contains("__LINE__")) {
-            return None;
-        }
-        let edit = Edit::between(old[0], new[0]);
-        let holds_edit =
-            |body: &Span| (body.start as usize) < edit.start && edit.old_end < body.end as usize;
-        let function = self.bodies.iter().position(|body| body.as_ref().is_some_and(holds_edit))?;
-        let moved = self.bodies.iter().map(|body| body.map(|span| edit.moved(span)));
-        if !moved.eq(bodies.iter().copied()) {
-            return None;
-        }
-        for verdict in &mut self.verdicts {
-            if let Status::Failed(failure) = &mut verdict.status {
-                edit.move_diagnostic(failure);
-            }
-            verdict.warnings.iter_mut().for_each(|warning| edit.move_diagnostic(warning));
-        }
-        let is_own =
-            |contract: &&Contract| contract.function == function && contract.name.is_none();
-        let contract = module.contracts.iter().find(is_own)?;
-        let (verdict, _) = prover::trace(program, module, &[contract], false).pop()?;
-        let is_old =
-            |old: &&mut Verdict| old.kind == ItemKind::Function && old.name == verdict.name;
-        let old = self.verdicts.iter_mut().find(is_old)?;
-        *old = verdict;
-        Some(self.verdicts)
     }
 }

@@ -20,6 +20,13 @@ impl Edit {
         Edit { start, old_end: old.len() - tail, new_end: new.len() - tail }
     }
 
+    /// Whether it leaves both ends of `span`, in the old text, as they were.
+    pub fn is_inside(self, span: Span) -> bool {
+        span.file == FileId::default()
+            && (span.start as usize) < self.start
+            && self.old_end < span.end as usize
+    }
+
     /// Where the text of `span` is now.
     pub fn moved(self, span: Span) -> Span {
         if span.file != FileId::default() {

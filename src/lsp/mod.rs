@@ -5,13 +5,15 @@ mod edit;
 mod index;
 mod protocol;
 mod symbols;
+mod verdicts;
 
 use std::collections::BTreeMap;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
+use std::time::Duration;
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::{self as lsp, Uri};
@@ -20,7 +22,10 @@ use serde_json::{Value, from_value, json};
 
 use crate::show::Origin;
 use crate::syntax;
-use document::Document;
+use document::{Document, Due};
+
+/// A full search holds up every message, so it waits until the typing has paused this long.
+const PAUSE: Duration = Duration::from_millis(250);
 
 type Answer = Result<Value, (ErrorCode, String)>;
 
@@ -48,10 +53,14 @@ pub fn serve(
     let mut server = Server { options, read_header, phase: Phase::Starting, documents };
     let inbox = listen()?;
     loop {
-        let received = match inbox.try_recv() {
-            Ok(received) => received,
-            Err(_) if server.check_next()? => continue,
-            Err(_) => inbox.recv().map_or(Ok(None), |received| received),
+        let (wait, uri) = server.next_work();
+        let received = match (inbox.recv_timeout(wait), uri) {
+            (Ok(received), _) => received,
+            (Err(RecvTimeoutError::Timeout), Some(uri)) => {
+                server.check(&uri)?;
+                continue;
+            }
+            (Err(_), _) => Ok(None),
         };
         match received? {
             Some(Message::Request(request)) => send(server.respond(request))?,
@@ -177,15 +186,28 @@ impl Server<'_> {
         Ok(())
     }
 
-    /// Publishes the errors of one document that has changed, and tells whether there was one.
-    fn check_next(&mut self) -> io::Result<bool> {
-        let Some(document) = self.documents.values_mut().find(|it| it.needs_check) else {
-            return Ok(false);
+    /// The document to check if no message comes within the time.
+    fn next_work(&self) -> (Duration, Option<Uri>) {
+        let waiting = |(wait, due): (Duration, Due)| {
+            let document = self.documents.values().find(|document| document.due == due)?;
+            Some((wait, Some(document.uri.clone())))
         };
-        document.needs_check = false;
-        let (uri, version) = (document.uri.clone(), document.version);
-        let found = guarded(|| self.with(&uri, Document::check).unwrap_or_default());
-        let crashed = |text| vec![lsp::Diagnostic::new_simple(lsp::Range::default(), text)];
-        publish(uri, Some(version), found.unwrap_or_else(crashed)).map(|()| true)
+        let work = [(Duration::ZERO, Due::Check), (PAUSE, Due::FullSearch)];
+        work.into_iter().find_map(waiting).unwrap_or((Duration::MAX, None))
+    }
+
+    /// Publishes a document's errors, unless a full search has only confirmed them.
+    fn check(&mut self, uri: &Uri) -> io::Result<()> {
+        let check = |document: &mut Document, origin: Origin| {
+            let due = std::mem::replace(&mut document.due, Due::Nothing);
+            let crashed = |text| vec![lsp::Diagnostic::new_simple(lsp::Range::default(), text)];
+            let found = guarded(|| document.check(origin)).unwrap_or_else(crashed);
+            if due == Due::FullSearch && found == document.published {
+                return Ok(());
+            }
+            document.published.clone_from(&found);
+            publish(uri.clone(), Some(document.version), found)
+        };
+        self.with(uri, check).unwrap_or(Ok(()))
     }
 }

@@ -21,13 +21,14 @@ use rayon::prelude::*;
 use crate::clight::{Body, Implementation, Program};
 use crate::logic::{Contract, LemmaHint, Module, Term, Var};
 use crate::verdict::{ItemKind, Status, Verdict};
+pub use entail::Patience;
 use entail::{Fuel, Prover, Theorems};
 pub use execute::trace::{Action, Move, State, Trace};
 use execute::{Findings, Merging};
 use failure::{Failure, Fault, Problem, Proved, Task};
 use kernel::{Contracts, Derivation, Goal, Misuse, Use};
 use lemma::LemmaProof;
-pub use observe::trace;
+pub use observe::{judge, trace};
 use pure::{Facts, Theory};
 
 /// The steps of search for one lemma or function, and those added for each of its statements.
@@ -104,6 +105,7 @@ struct File<'a> {
     /// Set for a skeleton.
     postponing: Option<kernel::Occasion>,
     invariants: warnings::Invariants<'a>,
+    patience: Patience,
 }
 
 impl<'a> File<'a> {
@@ -121,7 +123,7 @@ impl<'a> File<'a> {
             hints,
             uses_all_lemmas: false,
             lemmas_in_use: 0,
-            fuel: &Fuel::new(fuel, facts),
+            fuel: &Fuel::new(fuel, facts, self.patience),
             postponing: &Cell::new(self.postponing),
         })
     }

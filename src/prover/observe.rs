@@ -1,12 +1,25 @@
 //! Proving one contract for a reader: with its warnings, and on request with its trace.
 
+use rayon::prelude::*;
+
 use super::execute::Findings;
 use super::kernel::{Contracts, Derivation};
 use super::pure::Theory;
-use super::{File, Trace, warnings};
+use super::{File, Patience, Trace, warnings};
 use crate::clight::Program;
 use crate::logic::{Contract, Module};
 use crate::verdict::Verdict;
+
+/// Proves each of `contracts` alone.
+pub fn judge(
+    program: &Program,
+    module: &Module,
+    contracts: &[&Contract],
+    patience: Patience,
+) -> Vec<Verdict> {
+    let file = File { patience, ..File::new(program, module) };
+    contracts.par_iter().map(|contract| file.audited(contract).0).collect()
+}
 
 /// Proves each of `contracts` alone. The traces hold states only if `keeps_states`.
 pub fn trace(
@@ -15,7 +28,6 @@ pub fn trace(
     contracts: &[&Contract],
     keeps_states: bool,
 ) -> Vec<(Verdict, Trace)> {
-    use rayon::prelude::*;
     let file = File::new(program, module);
     let traced = |contract: &&Contract| {
         let mut findings = Findings::default();
@@ -29,7 +41,8 @@ impl<'a> File<'a> {
     pub(super) fn new(program: &'a Program, module: &'a Module) -> File<'a> {
         let contracts = Contracts::new(program, module);
         let invariants = warnings::invariants(&contracts);
-        File { contracts, theory: Theory::new(module), invariants, postponing: None }
+        let (theory, patience) = (Theory::new(module), Patience::Full);
+        File { contracts, theory, invariants, postponing: None, patience }
     }
 
     /// `contract`, with the warnings in its verdict.

@@ -19,6 +19,8 @@ pub fn trials() -> Vec<Trial> {
     trials![
         errors_follow_the_text,
         edits_give_what_a_fresh_start_would,
+        an_edited_contract_reaches_its_callers_and_specs,
+        the_full_search_withdraws_a_false_alarm,
         columns_count_utf16,
         hover_shows_the_assertions,
         names_lead_to_their_definitions,
@@ -181,12 +183,36 @@ fn edits_give_what_a_fresh_start_would() {
     ] {
         let errors = editor.replace(from, to);
         assert_eq!(errors.len(), count, "{to}: {errors:?}");
-        let (fresh, expected) = Editor::open(&editor.text);
-        assert_eq!(
-            json!(errors).to_string(),
-            json!(expected).to_string().replace(&fresh.uri, &editor.uri)
-        );
+        assert_fresh(&editor, &errors);
     }
+}
+
+fn assert_fresh(editor: &Editor, errors: &[Value]) {
+    let (fresh, expected) = Editor::open(&editor.text);
+    let expected = json!(expected).to_string().replace(&fresh.uri, &editor.uri);
+    assert_eq!(json!(errors).to_string(), expected);
+}
+
+fn an_edited_contract_reaches_its_callers_and_specs() {
+    let (mut editor, _) = Editor::open(BST_MAP);
+    for (from, to, count) in [
+        ("requires 0 < size;", "requires\n size < 9;", 1),
+        ("result == find(t0, x) &&", "", 2),
+        ("result == m(x) &&", "", 2),
+        ("\n size < 9;", " 0 < size;", 1),
+    ] {
+        let errors = editor.replace(from, to);
+        assert_eq!(errors.len(), count, "{to}: {errors:?}");
+        assert_fresh(&editor, &errors);
+    }
+}
+
+fn the_full_search_withdraws_a_false_alarm() {
+    let (mut editor, errors) = Editor::open(include_str!("../cases/accept/control.wand"));
+    assert_eq!(editor.replace("return p == q;", "return q == p;").len(), errors.len() + 1);
+    assert_eq!(editor.errors(), errors);
+    assert_eq!(editor.replace("return q == p;", "return p == q;"), errors);
+    assert_eq!(editor.replace("return p == q;", "return p != q;").len(), errors.len() + 1);
 }
 
 fn columns_count_utf16() {

@@ -84,34 +84,18 @@ impl Uses<'_> {
     fn of(body: &Body) -> Uses<'_> {
         let mut callees = Vec::new();
         let mut expressions: Vec<&Expr> = Vec::new();
-        let mut statements = vec![&body.statement];
-        while let Some(statement) = statements.pop() {
+        for statement in body.statement.parts() {
             match &statement.kind {
-                StmtKind::Set(_, value) | StmtKind::Return(Some(value)) => expressions.push(value),
+                StmtKind::Set(_, value)
+                | StmtKind::Return(Some(value))
+                | StmtKind::If(value, ..)
+                | StmtKind::Switch(value, _) => expressions.push(value),
                 StmtKind::Assign(place, value) => expressions.extend([place, value]),
                 StmtKind::Call { callee, arguments, .. } => {
                     callees.push(callee);
                     expressions.extend(arguments);
                 }
-                StmtKind::Sequence(first, second)
-                | StmtKind::Loop { body: first, step: second, .. } => {
-                    statements.extend([&**first, second]);
-                }
-                StmtKind::If(test, yes, no) => {
-                    expressions.push(test);
-                    statements.extend([&**yes, no]);
-                }
-                StmtKind::Switch(value, cases) => {
-                    expressions.push(value);
-                    statements.extend(cases.iter().map(|case| &case.body));
-                }
-                StmtKind::Joined(branches, _) => statements.push(branches),
-                StmtKind::Skip
-                | StmtKind::Break
-                | StmtKind::Continue
-                | StmtKind::Return(None)
-                | StmtKind::AssertionFailure
-                | StmtKind::Annotation(_) => {}
+                _ => {}
             }
         }
         Uses { globals: mention_a_global(expressions, body), callees }

@@ -21,7 +21,7 @@ mod unstick;
 
 use std::cell::Cell;
 
-pub use fuel::Fuel;
+pub use fuel::{Fuel, Patience};
 pub use holder::{Need, Request, index_in};
 pub use known::{Known, Proofs};
 pub use replay::Plan;

@@ -413,8 +413,10 @@ impl<'a, T> Pursuit<'_, 'a, T> {
         hunches: &[Request],
         budget: Budget,
     ) -> Option<Pursued<'a, T>> {
-        self.try_exploring(goal, stuck, hunches, budget)
-            .unwrap_or_else(|failure| Some(Err(failure.into())))
+        self.prover.fuel.long_shot(|| {
+            self.try_exploring(goal, stuck, hunches, budget)
+                .unwrap_or_else(|failure| Some(Err(failure.into())))
+        })
     }
 
     fn try_exploring(
