@@ -5,7 +5,7 @@
 From Coq Require Import ZArith NArith List.
 From Wand2Coq Require Import
   Scalar Base HeapInterface HeapLaws Code Compile Contract StepRules Layout Sequent SequentTactics
-  Control Steps Entry.
+  Control Lookup Steps Entry.
 Import ListNotations.
 Local Open Scope logic.
 
@@ -342,7 +342,9 @@ Ltac call_function target contract w indices evidence :=
           (conj (eq_refl (Some own, target, values, s))
              (conj (eq_refl (function_type types result, @None type)) (eq_refl (Some result)))) in
         let globals := globals_fit gs (global_addresses L) in
-        refine (step_call R S L E b i k own used types result s target values gs P Q marks E'
+        let G := eval cbv beta iota delta [scope_contracts] in (scope_contracts S) in
+        let finder := constr:(_ : contract_finder G) in
+        refine (step_call R S L E b i k finder own used types result s target values gs P Q marks E'
                   does sub instance globals (eq_refl E') _ _);
         [compute_lists | move_on_and_open]))
   end.

@@ -5,7 +5,7 @@
 From Coq Require Import ZArith NArith List Lia.
 From Wand2Coq Require Import
   Scalar Base HeapInterface HeapLaws Code Compile Contract StepInterface StepRules Heap Layout
-  Sequent Control.
+  Sequent Control Lookup.
 Import ListNotations.
 Local Open Scope Z_scope.
 Local Open Scope logic.
@@ -215,12 +215,13 @@ Section Steps.
 
   (** * Calls and returns *)
 
-  Definition calls_with (types : list type) (result : type)
+  Definition calls_with (finder : contract_finder (scope_contracts S))
+      (types : list type) (result : type)
       (effect : option funspec * option ident * list value * option scalar) : Prop :=
     match next_statement S b i with
     | Scall target (Evar id ty) arguments =>
         when_checked L E R (compile_arguments S types arguments) (fun codes =>
-          (lookup_ident id (scope_contracts S), target, run_all L E codes, scalar_of result) = effect
+          (@find_contract _ finder id, target, run_all L E codes, scalar_of result) = effect
           /\ (ty, lookup_ident id (fn_vars (scope_function S))) = (function_type types result, None)
           /\ match target, scalar_of result with
              | Some id, Some _ => temp_type S id
@@ -230,10 +231,11 @@ Section Steps.
     | _ => False
     end.
 
-  Lemma step_call (own used : funspec) (types : list type) (result : type) (s : option scalar)
+  Lemma step_call (finder : contract_finder (scope_contracts S))
+      (own used : funspec) (types : list type) (result : type) (s : option scalar)
       (target : option ident) (values : list value) (gs : list globals) (P : mpred)
       (Q : value -> mpred) (marks : list bool) (E' : value -> store) :
-    calls_with types result (Some own, target, values, s) ->
+    calls_with finder types result (Some own, target, values, s) ->
     funspec_sub own used -> instance_of types result values gs P Q used ->
     gs = [] \/ gs = global_addresses L -> (fun v => set_result target v E) = E' ->
     from_heap (marked_in marks R) (to_reach [P]) ->
@@ -243,6 +245,7 @@ Section Steps.
     lazymatch type of found with _ = Scall _ ?callee _ => destruct callee; try contradiction end.
     apply when_checked_inv in does
       as (codes & checks & compiled & passed & [= contract -> <- <-] & [= -> not_local] & receiver).
+    rewrite find_contract_agrees in contract.
     start_triple found typed. apply triple_ends_typed.
     eapply triple_call with (F := stars (unmarked_in marks R)); try eassumption.
     - destruct target; [| exact I]. unfold receives. now destruct (scalar_of result).

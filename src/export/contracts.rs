@@ -13,6 +13,8 @@ use crate::source::Name;
 
 /// VST's notation `WITH` takes no more values.
 const MOST_WITH_VALUES: usize = 22;
+/// Among more contracts, a call finds its own sooner through an index.
+const MOST_UNINDEXED: usize = 32;
 
 /// A function that `Gprog` lists.
 pub struct Entry<'a> {
@@ -67,6 +69,7 @@ pub fn entries<'a>(scope: &Scope<'a>) -> Vec<Entry<'a>> {
 pub struct Contracts {
     funspecs: Vec<String>,
     table: String,
+    is_indexed: bool,
 }
 
 pub fn contracts(scope: &mut Scope, entries: &[Entry]) -> Result<Contracts, String> {
@@ -85,7 +88,8 @@ pub fn contracts(scope: &mut Scope, entries: &[Entry]) -> Result<Contracts, Stri
         funspecs.push(from_source(contract.span, text.trim_end()));
     }
     let table = Expr::List(entries.iter().map(|entry| entry.funspec.clone().into()).collect());
-    Ok(Contracts { funspecs, table: templates::definition("Gprog", "funspecs", table) })
+    let table = templates::definition("Gprog", "funspecs", table);
+    Ok(Contracts { funspecs, table, is_indexed: entries.len() > MOST_UNINDEXED })
 }
 
 /// What templates/coq/funspec.hbs shows. Without the notation it writes out what that stands for.
