@@ -30,7 +30,7 @@ const TOKENS: [(Rule, &str); 20] = [
 ];
 
 /// Notations of Coq, ACSL and others, longest first, and what to write for them.
-const FOREIGN: [(&str, &str); 14] = [
+const FOREIGN: [(&str, &str); 18] = [
     ("<==>", "two facts are equivalent if `(P) == (Q)`"),
     ("<=>", "two facts are equivalent if `(P) == (Q)`"),
     ("<->", "two facts are equivalent if `(P) == (Q)`"),
@@ -45,6 +45,10 @@ const FOREIGN: [(&str, &str); 14] = [
     ("\"", "annotations have no strings; write a list such as `['h', 'i']`"),
     ("/*", "a comment inside an annotation starts with `//`"),
     ("..", "a part of a list is `sublist(lo, hi, l)`"),
+    ("–", "this is a typeset dash; write `-`"),
+    ("—", "this is a typeset dash; write `-` or `--`"),
+    ("‘", "this is a typeset quote; write `'`"),
+    ("’", "this is a typeset quote; write `'`"),
 ];
 
 const KEYWORDS: [&str; 7] = ["EX", "ALL", "fun", "then", "match", "with", "end"];
