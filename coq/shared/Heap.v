@@ -117,10 +117,6 @@ Lemma valid_frame_l (p : val) (P Q : mpred) :
   (P |-- valid_pointer p) -> P * Q |-- valid_pointer p.
 Proof. intros H. eapply entails_trans; [apply star_mono_l, H | apply valid_frame]. Qed.
 
-Lemma weak_valid_frame_l (p : val) (P Q : mpred) :
-  (P |-- weak_valid_pointer p) -> P * Q |-- weak_valid_pointer p.
-Proof. intros H. eapply entails_trans; [apply star_mono_l, H | apply weak_valid_frame]. Qed.
-
 (** * Cells
 
     From here on, a lemma whose premise is an equation for [size] takes it as [eq_refl], so that

@@ -133,10 +133,6 @@ Section Denotation.
   Lemma position_value (p : ptr) : run_num L E (Position p) = position (run_ptr L E p).
   Proof. reflexivity. Qed.
 
-  Lemma shift_address (p : ptr) (n : num) :
-    run_ptr L E (Shift p n) = offset (run_ptr L E p) (run_num L E n).
-  Proof. reflexivity. Qed.
-
   Lemma operate_value (op : operator) (a b : num) :
     run_num L E (Operate op a b) = operate op (run_num L E a) (run_num L E b).
   Proof. reflexivity. Qed.

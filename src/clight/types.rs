@@ -22,6 +22,20 @@ pub enum IntType {
 }
 
 impl IntType {
+    pub fn c_name(self) -> &'static str {
+        match self {
+            IntType::U1 => "_Bool",
+            IntType::I8 => "char",
+            IntType::U8 => "unsigned char",
+            IntType::I16 => "short",
+            IntType::U16 => "unsigned short",
+            IntType::I32 => "int",
+            IntType::U32 => "unsigned",
+            IntType::I64 => "long",
+            IntType::U64 => "unsigned long",
+        }
+    }
+
     pub fn size(self) -> u64 {
         match self {
             IntType::U1 | IntType::I8 | IntType::U8 => 1,

@@ -1,6 +1,6 @@
 //! Sorts and C types as a user spells them. Only a `Program` knows an anonymous struct's name.
 
-use crate::clight::{IntType, Program, Type};
+use crate::clight::{Program, Type};
 use crate::logic::{Hint, Sort};
 
 pub fn sort_text(sort: &Sort, program: Option<&Program>) -> String {
@@ -37,7 +37,7 @@ fn declaration(ty: &Type, declarator: String, program: Option<&Program>) -> Stri
         Type::Array(element, length) => {
             return declaration(element, format!("{declarator}[{length}]"), program);
         }
-        Type::Int(integer) => integer_text(*integer).to_string(),
+        Type::Int(integer) => integer.c_name().to_string(),
         Type::Struct(tag) => match program.and_then(|program| program.find_struct(tag)) {
             Some(definition) if definition.display_name != *tag => {
                 definition.display_name.to_string()
@@ -48,18 +48,4 @@ fn declaration(ty: &Type, declarator: String, program: Option<&Program>) -> Stri
         Type::Void | Type::Function(_) | Type::Unsupported(_) => "void".to_string(),
     };
     if declarator.is_empty() { base } else { format!("{base} {declarator}") }
-}
-
-fn integer_text(integer: IntType) -> &'static str {
-    match integer {
-        IntType::U1 => "_Bool",
-        IntType::I8 => "char",
-        IntType::U8 => "unsigned char",
-        IntType::I16 => "short",
-        IntType::U16 => "unsigned short",
-        IntType::I32 => "int",
-        IntType::U32 => "unsigned",
-        IntType::I64 => "long",
-        IntType::U64 => "unsigned long",
-    }
 }

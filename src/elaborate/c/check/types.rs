@@ -123,18 +123,7 @@ impl Checker<'_> {
     pub fn describe(&self, ty: &Type) -> String {
         match ty {
             Type::Void => "void".into(),
-            Type::Int(integer) => match integer {
-                IntType::U1 => "_Bool",
-                IntType::I8 => "char",
-                IntType::U8 => "unsigned char",
-                IntType::I16 => "short",
-                IntType::U16 => "unsigned short",
-                IntType::I32 => "int",
-                IntType::U32 => "unsigned",
-                IntType::I64 => "long",
-                IntType::U64 => "unsigned long",
-            }
-            .into(),
+            Type::Int(integer) => integer.c_name().into(),
             Type::Pointer(target) => format!("{} *", self.describe(target)).replace("* *", "**"),
             Type::Array(element, length) => format!("{}[{length}]", self.describe(element)),
             Type::Struct(tag) => match tag.split_once('\'') {
