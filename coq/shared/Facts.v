@@ -91,7 +91,20 @@ Ltac keep_only facts :=
     end in
   bring facts; clear.
 
-Ltac lia_from facts := keep_only facts; cbv beta iota delta [in_range least greatest]; lia.
+Lemma equation_bounds (a b : Z) : a = b -> a <= b <= a.
+Proof. lia. Qed.
+
+Ltac equations_to_bounds :=
+  intros;
+  repeat lazymatch goal with
+  | H : _ /\ _ |- _ => destruct H
+  | H : @eq Z _ _ |- _ => apply equation_bounds in H
+  end.
+
+(** When [lia] solves equations that have large coefficients, its certificate can be wrong. *)
+Ltac lia_from facts :=
+  keep_only facts; cbv beta iota delta [in_range least greatest];
+  first [lia | equations_to_bounds; lia].
 
 Ltac congruence_from facts := keep_only facts; cbv beta iota; congruence.
 
