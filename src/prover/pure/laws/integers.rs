@@ -78,6 +78,15 @@ impl State<'_> {
         if self.arithmetic.is_sum(&term) || self.is_computed(&term) {
             return vec![];
         }
+        // An argument that is pinned to one value meets that literal.
+        let open: Vec<&Term> = arguments.iter().filter(|it| it.as_int().is_none()).collect();
+        let pinned: Vec<Step> = open.iter().filter_map(|argument| self.pinned(argument)).collect();
+        // If all are, the term will be computed. Laws would only bring unknowns.
+        if pinned.len() == open.len()
+            && pinned.iter().any(|it| self.proof_of(it.conclusion()).is_none())
+        {
+            return pinned;
+        }
         let mut laws = match (op, arguments) {
             (Op::Wrap(ty), [z]) => {
                 // The quotient only names the carry. The laws of division would add nothing.
@@ -104,12 +113,14 @@ impl State<'_> {
             (_, [a, b]) => self.late_bit_laws(node, op, a, b),
             _ => vec![],
         };
-        // An argument that is pinned to one value meets that literal.
-        for argument in arguments.iter().filter(|argument| argument.as_int().is_none()) {
-            let pinned = self.integer_value(argument).map(|value| eq(argument, int(value)));
-            laws.extend(pinned.and_then(|pinned| self.arithmetic.entail(&pinned)));
-        }
+        laws.extend(pinned);
         laws
+    }
+
+    /// That the term has the one value which the arithmetic allows it.
+    fn pinned(&mut self, term: &Term) -> Option<Step> {
+        let value = self.integer_value(term)?;
+        self.arithmetic.entail(&eq(term, int(value)))
     }
 
     /// The caller's variables that multiply `divisor`, each of which may be a quotient by it.
