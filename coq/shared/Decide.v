@@ -4,10 +4,6 @@ From Coq Require Import ZArith List Bool.
 From Wand2Coq Require Import Scalar Base Code.
 Local Open Scope Z_scope.
 
-(** The same term as [decide P], for a condition that computes. While its instance is open it does
-    not unify with a copy that has one, and Coq goes on to unfold all the arithmetic around it. *)
-Notation decide_now P := (@decide P ltac:(exact _)) (only parsing).
-
 #[export] Instance decide_True : Decision True := left I.
 #[export] Instance decide_False : Decision False := right (fun absurd => absurd).
 

@@ -234,10 +234,7 @@ impl<'s, 'a> Printer<'s, 'a> {
             Op::Entails => self.infix(Infix::Entails, parts, sides(parts)),
 
             Op::Ite => Expr::If(Box::new([
-                self.call(
-                    if may_compute(&parts[0]) { "decide_now" } else { "decide" },
-                    &parts[..1],
-                ),
+                self.call("decide", &parts[..1]),
                 self.print(&parts[1], place.of_arm(0)),
                 self.print(&parts[2], place.of_arm(1)),
             ])),
@@ -416,22 +413,5 @@ fn is_of_any_logic(term: &Term) -> bool {
         Node::App(Op::Guard, parts) => is_of_any_logic(&parts[1]),
         Node::Bind(Binder::All | Binder::Exists, _, _, body) => is_of_any_logic(body),
         _ => false,
-    }
-}
-
-/// Whether Coq may reduce this arithmetic to a value, whatever its variables are.
-fn may_compute(term: &Term) -> bool {
-    use Op::*;
-    let may_be_zero =
-        |part: &Term| part.as_int().map_or_else(|| may_compute(part), |value| value.bits() == 0);
-    match term.as_app() {
-        None => term.as_int().is_some(),
-        Some((Ite, [test, yes, no])) => may_compute(test) && (may_compute(yes) || may_compute(no)),
-        Some((Mul | Quot | Rem | BitAnd, [left, _])) if may_be_zero(left) => true,
-        Some((And | Or | Eq | Lt | Le | Not | InRange(_) | Wrap(_) | Neg | Add | Sub, parts))
-        | Some((Mul | Quot | Rem | BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight, parts)) => {
-            parts.iter().all(may_compute)
-        }
-        Some(_) => false,
     }
 }

@@ -273,6 +273,18 @@ impl Term {
         }
     }
 
+    /// Whether it holds, if it is a comparison between literals.
+    pub fn as_truth(&self) -> Option<bool> {
+        Some(match self.as_app()? {
+            (Op::Not, [denied]) => !denied.as_truth()?,
+            (Op::InRange(ty), [z]) => ty.wrap(z.as_int()?) == *z.as_int()?,
+            (Op::Eq, [a, b]) => a.as_int()? == b.as_int()?,
+            (Op::Lt, [a, b]) => a.as_int()? < b.as_int()?,
+            (Op::Le, [a, b]) => a.as_int()? <= b.as_int()?,
+            _ => return None,
+        })
+    }
+
     pub fn as_var(&self) -> Option<&Var> {
         match self.node() {
             Node::Var(var) => Some(var),

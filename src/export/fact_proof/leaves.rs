@@ -13,18 +13,7 @@ const MAX_WHOLE: u32 = 40;
 
 /// Whether the fact is a true comparison between literals, which Coq checks by computation.
 pub fn is_closed(fact: &Term) -> bool {
-    truth(fact) == Some(true)
-}
-
-fn truth(fact: &Term) -> Option<bool> {
-    Some(match fact.as_app()? {
-        (Op::Not, [denied]) => !truth(denied)?,
-        (Op::InRange(ty), [z]) => ty.wrap(z.as_int()?) == *z.as_int()?,
-        (Op::Eq, [a, b]) => a.as_int()? == b.as_int()?,
-        (Op::Lt, [a, b]) => a.as_int()? < b.as_int()?,
-        (Op::Le, [a, b]) => a.as_int()? <= b.as_int()?,
-        _ => return None,
-    })
+    fact.as_truth() == Some(true)
 }
 
 impl Writer<'_, '_> {

@@ -62,7 +62,11 @@ impl Code {
     fn value(self) -> Term {
         match self {
             Code::Number(value) | Code::Pointer(value) => value,
-            Code::Truth(fact) => Term::ite(fact, Term::int(1), Term::int(0)),
+            // Coq's unification computes a closed `if` in some of its copies and not in others.
+            Code::Truth(fact) => match fact.as_truth() {
+                Some(holds) => Term::int(u8::from(holds)),
+                None => Term::ite(fact, Term::int(1), Term::int(0)),
+            },
         }
     }
 }
