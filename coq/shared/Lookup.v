@@ -1,6 +1,6 @@
 (** Finding a callee's contract. Comparing identifiers is slow in Coq's kernel, so a long list of
     contracts gets an index, which is computed once. *)
-From Coq Require Import NArith List Lia.
+From Coq Require Import NArith List.
 From Wand2Coq Require Import Base Code.
 Import ListNotations.
 Local Open Scope N_scope.
@@ -62,8 +62,8 @@ Proof.
   induction G as [| [key spec] rest IH]; intros before; [reflexivity |].
   cbn [index_from lookup_ident]. rewrite position_after_adding. destruct (same_ident id key).
   - cbn [contract_at]. now rewrite Nnat.Nat2N.id, skipn_app, skipn_all, PeanoNat.Nat.sub_diag.
-  - rewrite <- (IH (before ++ [(key, spec)])), <- app_assoc, app_length.
-    do 3 f_equal. cbn [length]. lia.
+  - rewrite <- (IH (before ++ [(key, spec)])), <- app_assoc, last_length, Nnat.Nat2N.inj_succ.
+    reflexivity.
 Qed.
 
 Lemma built_index_finds (G : funspecs) (index : ident_index) : index_from 0 G = index ->
