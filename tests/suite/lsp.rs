@@ -169,8 +169,8 @@ fn errors_follow_the_text() {
 fn edits_give_what_a_fresh_start_would() {
     let caller = "//@ requires 0 <= n < LIMIT; ensures result == n + 1;\nint next(int n)\n{\n  \
         if (n < 0)\n    return 7;\n  return identity(n) + 1;\n}\n";
-    let (mut editor, _) = Editor::open(&format!("#define LIMIT 9\n{IDENTITY}{caller}"));
-    for (from, to, count) in [
+    let (editor, _) = Editor::open(&format!("#define LIMIT 9\n{IDENTITY}{caller}"));
+    let edits = [
         ("+ 1;\n}", "+ 2;\n}", 1),
         ("return n;", "n = n;\n\n  return 0;", 2),
         ("return 0;", "return", 1),
@@ -180,31 +180,30 @@ fn edits_give_what_a_fresh_start_would() {
         ("#undef LIMIT\n#define LIMIT 2147483648\n", "", 1),
         ("result == n;", "result == n || result == 0;", 1),
         ("return n;", "return n; }\n//@ ensures false;\nvoid between(void) {", 2),
-    ] {
+    ];
+    follow_edits(editor, &edits);
+}
+
+/// Each replacement gives that many errors, and the same ones as a fresh start.
+fn follow_edits(mut editor: Editor, edits: &[(&str, &str, usize)]) {
+    for &(from, to, count) in edits {
         let errors = editor.replace(from, to);
         assert_eq!(errors.len(), count, "{to}: {errors:?}");
-        assert_fresh(&editor, &errors);
+        let (fresh, expected) = Editor::open(&editor.text);
+        let expected = json!(expected).to_string().replace(&fresh.uri, &editor.uri);
+        assert_eq!(json!(errors).to_string(), expected);
     }
 }
 
-fn assert_fresh(editor: &Editor, errors: &[Value]) {
-    let (fresh, expected) = Editor::open(&editor.text);
-    let expected = json!(expected).to_string().replace(&fresh.uri, &editor.uri);
-    assert_eq!(json!(errors).to_string(), expected);
-}
-
 fn an_edited_contract_reaches_its_callers_and_specs() {
-    let (mut editor, _) = Editor::open(BST_MAP);
-    for (from, to, count) in [
+    let (editor, _) = Editor::open(BST_MAP);
+    let edits = [
         ("requires 0 < size;", "requires\n size < 9;", 1),
         ("result == find(t0, x) &&", "", 2),
         ("result == m(x) &&", "", 2),
         ("\n size < 9;", " 0 < size;", 1),
-    ] {
-        let errors = editor.replace(from, to);
-        assert_eq!(errors.len(), count, "{to}: {errors:?}");
-        assert_fresh(&editor, &errors);
-    }
+    ];
+    follow_edits(editor, &edits);
 }
 
 fn the_full_search_withdraws_a_false_alarm() {
